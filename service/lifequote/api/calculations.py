@@ -1,0 +1,53 @@
+"""Runs a calculation: a pure function from a request's form to its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+from starlette.concurrency import run_in_threadpool
+
+from lifequote.api.errors import Refusal
+from lifequote.engine.errors import InputError
+from lifequote.forms.base import Form
+from lifequote.forms.problems import input_errors
+from lifequote.forms.resolver import Resolver, TableLookup
+from lifequote.forms.results import Output
+from lifequote.store.table_cache import NotCached, TableCache
+
+
+@dataclass(frozen=True)
+class Calculation:
+    form: type[Form]
+    function: Callable[[Any, Resolver], Output]
+    quick: Callable[[Any], bool] | None = None  # whether a request is short enough for the event loop
+
+    def validate(self, document: Any) -> Form:
+        try:
+            return self.form.model_validate(document)
+        except ValidationError as error:
+            raise Refusal(422, *input_errors(error.errors(include_input=False), document)) from None
+
+    def run(self, request: Form, lookup: TableLookup) -> str:
+        """The result as JSON."""
+        try:
+            with np.errstate(all="ignore"):  # an overflow shows in the result, which refuses it
+                return self.function(request, Resolver(lookup)).model_dump_json(exclude_unset=True, by_alias=True)
+        except ValidationError as error:
+            if any(complaint["type"] != "finite_number" for complaint in error.errors()):
+                raise
+        except OverflowError:
+            pass
+        raise InputError(
+            "result_not_finite", "The result is too large to represent. Check the rates, the growth and the term."
+        )
+
+    async def answer(self, document: Any, tables: TableCache) -> str:
+        request = self.validate(document)
+        if self.quick is not None and self.quick(request):
+            try:
+                return self.run(request, tables.cached)
+            except NotCached:
+                pass
+        return await run_in_threadpool(self.run, request, tables.get)

@@ -1,0 +1,18 @@
+"""Names for the array types that the engine passes around, and two idioms on them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+def tail_sums(values: Floats) -> Floats:
+    """Each element plus all that follow it, along the last axis."""
+    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, and 0 where bottom is 0: a value given an event that cannot happen."""
+    return top / np.where(bottom == 0, np.inf, bottom)

@@ -1,0 +1,39 @@
+"""The one error for input that cannot be used, and the warning for input that can."""
+
+from dataclasses import dataclass
+from types import TracebackType
+
+
+class InputError(ValueError):
+    """Says what is wrong and what would be right. `code` is stable, and listed in docs/errors.md."""
+
+    def __init__(self, code: str, detail: str, pointer: str = "") -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.pointer = pointer
+
+    def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, str]]:
+        return InputError, (self.code, self.detail, self.pointer)
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something to know about a result that is still returned."""
+
+    code: str
+    detail: str
+
+
+class within:
+    """Prefixes the JSON pointer of an `InputError` raised in the block: `with within("/lives/0"):`."""
+
+    def __init__(self, pointer: str) -> None:
+        self.pointer = pointer
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
+        if isinstance(error, InputError):
+            error.pointer = self.pointer + error.pointer

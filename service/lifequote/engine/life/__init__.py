@@ -1,0 +1,1 @@
+"""Insurances and annuities on one or several lives."""

@@ -1,0 +1,1 @@
+"""Cash flows on a chain of states."""

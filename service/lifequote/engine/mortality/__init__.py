@@ -1,0 +1,1 @@
+"""Tables, laws and adjustments. Each gives a `Lifetime`, so callers never branch on the kind."""

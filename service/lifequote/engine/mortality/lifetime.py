@@ -1,0 +1,111 @@
+"""The remaining lifetime of one person, and its form under a table."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+
+from lifequote.engine.arrays import Floats, Ints
+from lifequote.engine.errors import InputError
+
+Fractional = Literal["udd", "constant_force", "balducci"]
+
+# Two times closer than this (a thirtieth of a second) are the same moment.
+MOMENT = 1e-9
+
+
+class Lifetime(Protocol):
+    """Times are years from now."""
+
+    @property
+    def limit(self) -> float:
+        """The time by which death is certain; infinite if there is none."""
+
+    @property
+    def birthday(self) -> float | None:
+        """The first time in (0, 1] of the yearly jumps in the force; None if the force is smooth."""
+
+    def survival(self, times: Floats) -> Floats:
+        """tpx."""
+
+    def hazard(self, times: Floats) -> Floats:
+        """-ln tpx, which stays meaningful where tpx underflows. Infinite from `limit` on."""
+
+    def force(self, times: Floats) -> Floats:
+        """mu(x + t) before `limit`, and 0 from then on."""
+
+    def require(self, years: float) -> None:
+        """Raise `InputError` unless there are rates for so many years."""
+
+
+@dataclass(frozen=True)
+class TableLifetime:
+    """A life that meets `rates[k]` in its k-th year of age from now, the current one included.
+
+    The rates end at the first 1, or where the table runs out.
+    """
+
+    rates: Floats
+    age: float
+    fractional: Fractional = "udd"
+    extent: str = ""  # the table's ages, in words, for the error
+
+    @property
+    def closed(self) -> bool:
+        return bool(self.rates[-1] == 1)
+
+    @property
+    def limit(self) -> float:
+        return len(self.rates) - self.age % 1 if self.closed else math.inf
+
+    @property
+    def birthday(self) -> float:
+        return 1 - self.age % 1
+
+    def require(self, years: float) -> None:
+        if years > len(self.rates) - self.age % 1 + MOMENT and not self.closed:
+            missing = math.floor(self.age) + len(self.rates)
+            raise InputError(
+                "cover_outside_table",
+                f"The cover needs a rate at age {missing}, but {self.extent} and its last rate is under 1. "
+                'Shorten the cover, or set "close": true on the mortality to give the next age a rate of 1.',
+            )
+
+    def survival(self, times: Floats) -> Floats:
+        lives = np.ones(len(self.rates) + 1)
+        np.cumprod(1 - self.rates, out=lives[1:])
+        into_year = self.age % 1
+        if not into_year:
+            return self._interpolate(lives, times)
+        return self._interpolate(lives, times + into_year) / self._interpolate(lives, np.array([into_year]))
+
+    def hazard(self, times: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return -np.log(self.survival(times))
+
+    def force(self, times: Floats) -> Floats:
+        year, fraction = self._split(times + self.age % 1)
+        q = self.rates[year]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            force = q / (1 - fraction * q)
+            if self.fractional == "constant_force":
+                force = np.where(q == 1, force, -np.log1p(-q))
+            elif self.fractional == "balducci":
+                force = np.where(q == 1, force, q / (1 - (1 - fraction) * q))
+        return np.where(np.isfinite(force) & (times < self.limit), force, 0.0)
+
+    def _split(self, position: Floats) -> tuple[Ints, Floats]:
+        year = np.minimum(position.astype(np.intp), len(self.rates) - 1)
+        return year, np.minimum(position - year, 1.0)
+
+    def _interpolate(self, lives: Floats, position: Floats) -> Floats:
+        """lx between whole ages. Deaths are uniform in a year whose rate is 1, under every rule."""
+        uniform: Floats = np.interp(position, np.arange(len(lives)), lives)
+        if self.fractional == "udd":
+            return uniform
+        year, fraction = self._split(position)
+        q = self.rates[year]
+        p = np.where(q == 1, 1.0, 1 - q)
+        within_year = p**fraction if self.fractional == "constant_force" else p / (p + fraction * (1 - p))
+        return np.where(q == 1, uniform, lives[year] * within_year)

@@ -1,0 +1,1 @@
+"""The JSON that users send. A form validates itself, and `resolve` turns it into the engine's terms."""

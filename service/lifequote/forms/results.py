@@ -1,0 +1,46 @@
+"""The base of every response, and what each calculation says about itself."""
+
+from typing import TypedDict
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Output(BaseModel):
+    """Refuses NaN and Infinity. A field that is never set is left out of the JSON; pass None to send null."""
+
+    model_config = ConfigDict(allow_inf_nan=False, extra="forbid", use_attribute_docstrings=True)
+
+
+class TableUsed(Output):
+    slug: str
+    """The table's name."""
+    version: int
+    """The version used. `slug@version` pins it."""
+    sha256: str
+    """The hash of its rates."""
+
+
+class Basis(Output):
+    engine: str
+    """The version of Lifequote."""
+    tables: list[TableUsed]
+    """Each stored table that the calculation read."""
+
+
+class Notice(Output):
+    code: str
+    """A stable name for the warning."""
+    detail: str
+    """What to know, in a sentence."""
+
+
+class Result(Output):
+    basis: Basis
+    """What the figures were worked out with."""
+    warnings: list[Notice]
+    """Things to know about the result. Often empty."""
+
+
+class Stamp(TypedDict):
+    basis: Basis
+    warnings: list[Notice]

@@ -1,0 +1,1 @@
+"""Work that a route and a command both need. It knows neither."""

@@ -1,0 +1,28 @@
+"""Everything that one process holds open."""
+
+from lifequote.settings import Settings
+from lifequote.store.bundled_tables import load_bundled_tables
+from lifequote.store.database import Database
+from lifequote.store.table_cache import TableCache
+from lifequote.store.tables import TableRepository
+
+
+class Services:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings.database_url)
+        self.table_repository = TableRepository(self.database)
+        self.tables = TableCache(self.table_repository)
+
+    def prepare(self) -> None:
+        """Migrate and load what is bundled. Safe to repeat, and to run from several replicas at once."""
+        self.database.migrate()
+        load_bundled_tables(self.table_repository)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Learn what other replicas have changed."""
+        self.tables.refresh()
+
+    def close(self) -> None:
+        self.database.close()
