@@ -13,6 +13,7 @@ from lifequote.api.bodies import MAX_JSON_BYTES, parse_json, read_body
 from lifequote.api.calculations import Calculation
 from lifequote.api.errors import PROBLEM_JSON
 from lifequote.forms.base import unknown_name
+from lifequote.store.keys import OPEN_CALLER, Caller
 from lifequote.workflows.services import Services
 
 Access = Literal["public", "calculate", "quote", "admin"]
@@ -25,7 +26,13 @@ async def _services(request: Request) -> Services:
     return services
 
 
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.scope.get("caller", OPEN_CALLER)
+    return caller
+
+
 ServicesOfApp = Annotated[Services, Depends(_services)]
+CallerOfRequest = Annotated[Caller, Depends(_caller)]  # `caller.owner` says whose quotes these are
 
 
 class Route(APIRoute):

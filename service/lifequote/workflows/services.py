@@ -3,6 +3,7 @@
 from lifequote.settings import Settings
 from lifequote.store.bundled_tables import load_bundled_tables
 from lifequote.store.database import Database
+from lifequote.store.keys import KeyRepository, Keyring
 from lifequote.store.table_cache import TableCache
 from lifequote.store.tables import TableRepository
 
@@ -11,6 +12,8 @@ class Services:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.database_url)
+        self.key_repository = KeyRepository(self.database)
+        self.keys = Keyring(self.key_repository)
         self.table_repository = TableRepository(self.database)
         self.tables = TableCache(self.table_repository)
 
@@ -22,6 +25,7 @@ class Services:
 
     def refresh(self) -> None:
         """Learn what other replicas have changed."""
+        self.keys.refresh()
         self.tables.refresh()
 
     def close(self) -> None:
