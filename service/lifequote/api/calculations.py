@@ -1,6 +1,6 @@
 """Runs a calculation: a pure function from a request's form to its result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ from starlette.concurrency import run_in_threadpool
 
 from lifequote.api.errors import Refusal
 from lifequote.engine.errors import InputError
+from lifequote.formats.export import Grid
 from lifequote.forms.base import Form
 from lifequote.forms.problems import input_errors
 from lifequote.forms.resolver import Resolver, TableLookup
@@ -22,6 +23,7 @@ class Calculation:
     form: type[Form]
     function: Callable[[Any, Resolver], Output]
     quick: Callable[[Any], bool] | None = None  # whether a request is short enough for the event loop
+    grids: Callable[[Any], Sequence[Grid]] | None = None  # the result's rows, for `?format=`
 
     def validate(self, document: Any) -> Form:
         try:
@@ -31,9 +33,12 @@ class Calculation:
 
     def run(self, request: Form, lookup: TableLookup) -> str:
         """The result as JSON."""
+        return self.result(request, lookup).model_dump_json(exclude_unset=True, by_alias=True)
+
+    def result(self, request: Form, lookup: TableLookup) -> Output:
         try:
             with np.errstate(all="ignore"):  # an overflow shows in the result, which refuses it
-                return self.function(request, Resolver(lookup)).model_dump_json(exclude_unset=True, by_alias=True)
+                return self.function(request, Resolver(lookup))
         except ValidationError as error:
             if any(complaint["type"] != "finite_number" for complaint in error.errors()):
                 raise

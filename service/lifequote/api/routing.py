@@ -1,17 +1,21 @@
 """The router that every feature uses, so that all routes read, refuse and describe themselves alike."""
 
 import inspect
-from collections.abc import Callable, Coroutine, Iterator, Mapping
+from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
 
 from lifequote.api.bodies import MAX_JSON_BYTES, parse_json, read_body
 from lifequote.api.calculations import Calculation
+from lifequote.api.downloads import DOWNLOADS, FormatQuery, download
 from lifequote.api.errors import PROBLEM_JSON
+from lifequote.engine.errors import InputError
+from lifequote.formats.export import Grid
 from lifequote.forms.base import unknown_name
 from lifequote.store.keys import OPEN_CALLER, Caller
 from lifequote.workflows.services import Services
@@ -53,10 +57,23 @@ class Route(APIRoute):
             document = parse_json(body)
             if self.calculation is None:
                 return await ordinary(_JsonRequest(request, body, document))
+            if self.calculation.grids is not None and request.query_params.get("format", "json") != "json":
+                return await run_in_threadpool(_as_file, self.calculation, document, request)
             answer = await self.calculation.answer(document, request.app.state.services.tables)
             return Response(answer, media_type="application/json")
 
         return handle
+
+
+def _as_file(calculation: Calculation, document: Any, request: Request) -> Response:
+    assert calculation.grids is not None
+    wanted = request.query_params["format"]
+    if wanted not in ("csv", "xlsx"):
+        raise InputError("unknown_choice", "format should be 'json', 'csv' or 'xlsx'.", "/format")
+    result = calculation.result(calculation.validate(document), request.app.state.services.tables.get)
+    return download(
+        "csv" if wanted == "csv" else "xlsx", request.url.path.removeprefix("/v1/"), calculation.grids(result)
+    )
 
 
 class Router(APIRouter):
@@ -72,18 +89,29 @@ class Router(APIRouter):
         )
 
     def calculation(
-        self, path: str, *, summary: str, examples: Mapping[str, Any], quick: Callable[[Any], bool] | None = None
+        self,
+        path: str,
+        *,
+        summary: str,
+        examples: Mapping[str, Any],
+        quick: Callable[[Any], bool] | None = None,
+        grids: Callable[[Any], Sequence[Grid]] | None = None,
     ) -> Callable[[Function], Function]:
-        """Serve `function(request: SomeForm, resolver: Resolver) -> SomeResult` by POST, off the event loop."""
+        """Serve `function(request: SomeForm, resolver: Resolver) -> SomeResult` by POST, off the event loop.
+
+        With `grids`, which takes the result, the route also answers `?format=csv` and `?format=xlsx`.
+        """
 
         def register(function: Function) -> Function:
             signature = inspect.signature(function)
             request = signature.parameters["request"]
+            format = inspect.Parameter("format", inspect.Parameter.KEYWORD_ONLY, default="json", annotation=FormatQuery)
+            parameters = [request, format] if grids else [request]
 
             def described() -> None:
                 """Stands for the function in the OpenAPI document, without its resolver."""
 
-            described.__signature__ = signature.replace(parameters=[request])  # type: ignore[attr-defined]
+            described.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
             self.add_api_route(
                 path,
                 described,
@@ -91,11 +119,12 @@ class Router(APIRouter):
                 name=function.__name__,
                 summary=summary,
                 description=inspect.getdoc(function) or summary,
+                responses=DOWNLOADS if grids else None,
                 openapi_extra=json_examples(examples),
             )
             route = self.routes[-1]
             assert isinstance(route, Route)
-            route.calculation = Calculation(request.annotation, function, quick)
+            route.calculation = Calculation(request.annotation, function, quick, grids)
             return function
 
         return register

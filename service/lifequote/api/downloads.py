@@ -1,0 +1,31 @@
+"""`?format=`: a tabular result as a CSV or XLSX file."""
+
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from fastapi import Query, Response
+
+from lifequote.formats.export import Grid, to_csv, to_xlsx
+
+MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+
+Format = Literal["json", "csv", "xlsx"]
+FormatQuery = Annotated[Format, Query(description="`json`, or the result's rows as a `csv` or `xlsx` file.")]
+
+# A route's `responses`, beside the JSON of its `response_model`.
+DOWNLOADS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in MEDIA_TYPES.values()}}
+}
+
+
+def download(format: Literal["csv", "xlsx"], name: str, grids: Sequence[Grid]) -> Response:
+    """A workbook has a sheet for each grid; CSV holds the first alone. Call it off the event loop."""
+    return attachment(format, name, to_csv(grids[0]) if format == "csv" else to_xlsx(grids))
+
+
+def attachment(format: Literal["csv", "xlsx"], name: str, content: bytes) -> Response:
+    """For a file that is written already."""
+    filename = re.sub(r"[^A-Za-z0-9_.-]+", "-", name).strip("-.")[:100] or "result"
+    headers = {"Content-Disposition": f'attachment; filename="{filename}.{format}"'}
+    return Response(content, media_type=MEDIA_TYPES[format], headers=headers)

@@ -1,0 +1,1 @@
+"""Users' files to rates or rows, and results to CSV and XLSX."""
