@@ -13,6 +13,7 @@ def upgrade() -> None:
         sa.Column("slug", sa.String(64), nullable=False),
         sa.Column("latest_version", sa.Integer, nullable=False),
         sa.Column("retired", sa.Boolean, nullable=False),
+        sa.Column("amendments", sa.Integer, nullable=False),
         sa.PrimaryKeyConstraint("slug", name="pk_rate_tables"),
     )
     op.create_table(
@@ -20,6 +21,9 @@ def upgrade() -> None:
         sa.Column("slug", sa.String(64), nullable=False),
         sa.Column("version", sa.Integer, nullable=False),
         sa.Column("sha256", sa.String(64), nullable=False),
+        sa.Column("kind", sa.String(16), nullable=False),
+        sa.Column("first_age", sa.Integer, nullable=False),
+        sa.Column("last_age", sa.Integer, nullable=False),
         sa.Column("content", sa.Text, nullable=False),
         sa.Column("details", sa.JSON, nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),

@@ -15,10 +15,10 @@ from lifequote.store.tables import TableDetails, TableRepository
 def load_bundled_tables(repository: TableRepository) -> None:
     """Store each bundled table whose slug is free. A table that a user replaced or retired stays so."""
     folder = bundled_folder("tables")
-    in_use = repository.latest_versions()
+    taken = repository.heads()
     for entry in json.loads((folder / "catalogue.json").read_text(encoding="utf-8")):
         slug, kind = entry.pop("slug"), entry.pop("kind")
-        if slug not in in_use:
+        if slug not in taken:
             repository.save(slug, _read(folder, slug, kind), TableDetails(**entry), only_if_absent=True)
 
 

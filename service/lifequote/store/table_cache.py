@@ -4,7 +4,7 @@ import difflib
 import threading
 
 from lifequote.engine.errors import InputError
-from lifequote.store.tables import TableRepository, TableVersion
+from lifequote.store.tables import Head, TableRepository, TableVersion
 
 
 class NotCached(Exception):
@@ -12,17 +12,28 @@ class NotCached(Exception):
 
 
 class TableCache:
-    """Versions never change, so they are kept for ever. `refresh` learns which are the latest."""
+    """A version's rates never change, so it is kept. `refresh` learns which are the latest, and of amended details."""
 
     def __init__(self, repository: TableRepository) -> None:
         self._repository = repository
         self._versions: dict[tuple[str, int], TableVersion] = {}
+        self._heads: dict[str, Head] = {}
         self._latest: dict[str, int] = {}
         self._refreshing = threading.Lock()  # so that a slow, older answer cannot replace a newer one
 
     def refresh(self) -> None:
         with self._refreshing:
-            self._latest = self._repository.latest_versions()
+            heads = self._repository.heads()
+            amended = {
+                slug for slug, head in self._heads.items() if heads.get(slug, head).amendments != head.amendments
+            }
+            if amended:
+                self._versions = {key: found for key, found in self._versions.items() if key[0] not in amended}
+            self._heads = heads
+            self._latest = {slug: head.latest_version for slug, head in heads.items() if not head.retired}
+
+    def is_retired(self, slug: str) -> bool:
+        return slug in self._heads and self._heads[slug].retired
 
     def cached(self, slug: str, version: int | None = None) -> TableVersion:
         """As `get`, but raises `NotCached` in place of any I/O."""
@@ -39,20 +50,26 @@ class TableCache:
             version = self._latest.get(slug)
             if version is None:
                 raise self._not_found(slug)
-        if (slug, version) not in self._versions:
-            found = self._repository.get(slug, version)
-            if found is None:
-                self.refresh()
-                raise self._not_found(slug, version)
-            self._versions[slug, version] = found
-        return self._versions[slug, version]
+        found = self._versions.get((slug, version)) or self._load(slug, version)
+        if found is None:
+            raise self._not_found(slug, version)
+        return found
+
+    def _load(self, slug: str, version: int) -> TableVersion | None:
+        if slug not in self._heads or version > self._heads[slug].latest_version:
+            self.refresh()
+        head = self._heads.get(slug)
+        found = self._repository.get(slug, version) if head else None
+        with self._refreshing:
+            if found is not None and self._heads.get(slug) == head:  # else its details may be out of date already
+                self._versions[slug, version] = found
+        return found
 
     def _not_found(self, slug: str, version: int | None = None) -> InputError:
         latest = self._latest
-        if slug in latest:
-            return InputError(
-                "table_not_found", f"Table '{slug}' has no version {version}. Its latest is {latest[slug]}."
-            )
+        if head := self._heads.get(slug):
+            fault = "is retired, so only a pinned version answers" if version is None else f"has no version {version}"
+            return InputError("table_not_found", f"Table '{slug}' {fault}. Its latest is {slug}@{head.latest_version}.")
         near = difflib.get_close_matches(slug.lower(), latest, n=3)
         hint = f" The nearest names are {', '.join(near)}." if near else ""
         return InputError("table_not_found", f"No table in use is named '{slug}'.{hint} GET /v1/tables lists them.")

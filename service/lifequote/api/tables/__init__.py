@@ -1,0 +1,1 @@
+"""The table store: listing, reading, uploading and retiring tables."""
