@@ -136,7 +136,7 @@ class TableRepository:
         """The state of every table, retired ones too."""
         query = select(TableRow.slug, TableRow.latest_version, TableRow.retired, TableRow.amendments)
         with self._database.reading() as session:
-            return {slug: Head(*state) for slug, *state in session.execute(query)}
+            return {row.slug: Head(*row[1:]) for row in session.execute(query)}
 
     def in_use(
         self, wanted: Callable[[TableEntry], bool], after: str = "", limit: int | None = None
