@@ -67,7 +67,7 @@ class Mortality:
         return np.where(rates == 1, 1.0, np.minimum(rated, 1.0))
 
     def _extras(self, count: int) -> Floats:
-        extras = np.full(count, self.flat_extra)
+        extras = np.full(count, self.flat_extra, dtype=float)
         extras[: len(self.timed_extras)] += self.timed_extras[:count]
         return extras
 
@@ -78,7 +78,7 @@ class Mortality:
         require_valid_force(law, age)
         if not (self.improvement or self.timed_extras):
             return LawLifetime(law, age, self.multiplier, self.flat_extra)
-        multipliers = np.full(PROJECTED_YEARS, self.multiplier)
+        multipliers = np.full(PROJECTED_YEARS, self.multiplier, dtype=float)
         if self.improvement:
             multipliers *= _force_factors(law, age, self.improvement.factors(age, PROJECTED_YEARS))
         return SteppedLifetime(LawLifetime(law, age), multipliers, self._extras(PROJECTED_YEARS))

@@ -1,0 +1,1 @@
+"""Premiums and reserves of an insurance contract."""

@@ -1,0 +1,108 @@
+"""Life annuities, on one life or several."""
+
+import math
+from dataclasses import dataclass
+
+from lifequote.engine.cash_flows import CashFlows
+from lifequote.engine.errors import InputError, within
+from lifequote.engine.grid import Frequency
+from lifequote.engine.interest import Interest
+from lifequote.engine.life.lives import Lives
+from lifequote.engine.life.status import Status
+from lifequote.engine.life.valuation import Leg, Valuation
+from lifequote.engine.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Annuity:
+    """After any guarantee it pays `share_with_first` of its amount while the first life lives, then `survivor_share`.
+
+    A reversionary annuity is the last survivor's with a `share_with_first` of 0.
+    """
+
+    amounts: Schedule = Schedule()  # noqa: RUF009 (frozen)
+    status: Status = Status()  # noqa: RUF009 (a tuple)
+    frequency: Frequency = 1
+    arrears: bool = False
+    deferral: int = 0
+    term: int | None = None
+    guarantee: int = 0
+    survivor_share: float = 1.0
+    share_with_first: float = 1.0
+
+    @property
+    def end(self) -> int | None:
+        return None if self.term is None else self.deferral + self.term
+
+    @property
+    def shares(self) -> dict[Status, float]:
+        """The payments as a sum over statuses."""
+        shares = {self.status: self.survivor_share}
+        if self.share_with_first != self.survivor_share:
+            shares[self.status._replace(with_first=True)] = self.share_with_first - self.survivor_share
+        return shares
+
+
+@dataclass(frozen=True)
+class AnnuityValue:
+    amount: float  # in the first year of payment
+    present_value: float
+    valuation: Valuation
+    legs: list[Leg]
+
+    def sd(self) -> float:
+        return math.sqrt(self.valuation.variance(self.legs))
+
+
+def value_annuity(annuity: Annuity, lives: Lives, interest: Interest) -> AnnuityValue:
+    return _checked(annuity, _valued(annuity, annuity.amounts, _valuation(annuity, lives, interest)))
+
+
+def annuity_for_price(annuity: Annuity, lives: Lives, interest: Interest, price: float) -> AnnuityValue:
+    """The annuity, with the same growth, whose present value is the price."""
+    valuation = _valuation(annuity, lives, interest)
+    per_unit = _valued(annuity, Schedule((1.0,), annuity.amounts.growth_rate), valuation).present_value
+    of_growth = _valued(annuity, annuity.amounts.starting_at(0.0), valuation).present_value
+    if per_unit <= 0:
+        raise InputError("nothing_to_pay", "No payment can fall due, so no income fits the price.", "/annuity")
+    if price < of_growth:
+        raise InputError(
+            "budget_too_small", f"The yearly increases alone cost {of_growth:.6g}. The price must be more.", "/price"
+        )
+    return _checked(annuity, _valued(annuity, annuity.amounts.starting_at((price - of_growth) / per_unit), valuation))
+
+
+def _valuation(annuity: Annuity, lives: Lives, interest: Interest) -> Valuation:
+    certain_until = annuity.deferral + annuity.guarantee
+    growth = annuity.amounts.growth_rate
+    years = lives.years_to_follow(annuity.status, annuity.end, interest, after=certain_until, growth=growth)
+    last_payment: float = years
+    if annuity.guarantee == annuity.term:
+        last_payment = annuity.deferral
+    elif annuity.frequency != "continuous" and not annuity.arrears:
+        last_payment -= 1 / annuity.frequency
+    lives.require(annuity.status, last_payment)
+    return Valuation(lives, interest, max(years, certain_until), annuity.shares, [annuity.frequency])
+
+
+def _valued(annuity: Annuity, schedule: Schedule, valuation: Valuation) -> AnnuityValue:
+    timeline = valuation.timeline
+    amounts = schedule.by_policy_year(timeline.grid.years, annuity.deferral, annuity.end)
+    legs = []
+    if annuity.guarantee:
+        guaranteed = amounts.copy()
+        guaranteed[annuity.deferral + annuity.guarantee :] = 0
+        amounts -= guaranteed
+        certain = timeline.stream(guaranteed, annuity.frequency, annuity.arrears)
+        secured = (certain.due.sum() + certain.on_surviving().sum()) * (timeline.grid.times == annuity.deferral)
+        legs.append(Leg(annuity.status, CashFlows(secured)))
+    for_life = timeline.stream(amounts, annuity.frequency, annuity.arrears)
+    legs += [Leg(status, share * for_life) for status, share in annuity.shares.items()]
+    return AnnuityValue(schedule.amounts[0], sum(map(valuation.value, legs)), valuation, legs)
+
+
+def _checked(annuity: Annuity, value: AnnuityValue) -> AnnuityValue:
+    with within("/annuity"):
+        years = value.valuation.timeline.grid.years - annuity.deferral
+        annuity.amounts.starting_at(value.amount).require_not_negative(years)
+    return value

@@ -1,0 +1,126 @@
+"""Reserves. A method is only a choice of which premiums and expenses to count."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lifequote.engine.arrays import Bools, Floats, Ints, ratio, tail_sums
+from lifequote.engine.errors import InputError
+from lifequote.engine.life.margins import margins_in_reserves
+from lifequote.engine.life.premiums import Price
+from lifequote.engine.life.valuation import Leg, Valuation
+from lifequote.engine.schedule import Schedule
+
+MethodName = Literal["net", "gross", "zillmer", "full_preliminary_term"]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: MethodName = "net"
+    zillmer_rate: float = 0.0
+    gross_premium: float | None = None  # the premium charged, where it is not the one by equivalence
+
+
+@dataclass(frozen=True)
+class Reserves:
+    """Each array has a row for each of `times`. NaN stands where the lives cannot be in that state."""
+
+    price: Price
+    times: Floats
+    places: Ints  # of the times in the grid
+    possible: Bools
+    legs: list[Leg]  # outgo less income
+    initial_outgo: float  # spent before the first premium
+    margins: Floats
+    by_state: Floats  # the state of all alive is first; states left out have nothing to reserve for
+
+    @property
+    def prospective(self) -> Floats:
+        return self.by_state[:, 0]
+
+    def in_every_state(self) -> Floats:
+        values = np.where(self.possible, 0.0, np.nan)
+        values[:, : self.by_state.shape[1]] = self.by_state
+        return values
+
+    def loss_sd(self) -> Floats:
+        return self.all_alive(np.sqrt(self._valuation.variances(self.legs)))
+
+    def retrospective(self) -> Floats:
+        """Expected past premiums less outgo, accumulated, for each policy in force.
+
+        The past is taken as the whole less the future. Summed forwards, its rounding would be divided by the tiny
+        chance of reaching a great age.
+        """
+        valuation = self._valuation
+        futures = np.array([tail_sums(valuation.expected_payments(leg)) for leg in self.legs])
+        whole = futures[:, 0].sum() + self.initial_outgo
+        if abs(whole) <= 1e-12 * np.abs(futures[:, 0]).sum():  # equivalence, but for rounding
+            whole = 0.0
+        in_force = (valuation.curve(self.legs[0].status).survival * valuation.timeline.discount)[self.places]
+        can_hold = self.possible[:, self.legs[0].status.in_states(len(valuation.lives.each))].any(axis=1)
+        return np.where(can_hold, ratio(futures.sum(axis=0)[self.places] - whole, in_force), np.nan)
+
+    def all_alive(self, on_grid: Floats) -> Floats:
+        """From `[grid time, state]` to the reported times, with everyone alive."""
+        return np.where(self.possible[:, 0], on_grid[self.places, 0], np.nan)
+
+    @property
+    def _valuation(self) -> Valuation:
+        return self.price.policy.valuation
+
+
+def reserves(price: Price, times: Floats, method: Method = Method()) -> Reserves:
+    """The price must come from `valuation_for(contract, times)`."""
+    policy, valuation = price.policy, price.policy.valuation
+    grid = valuation.timeline.grid
+    places, possible = grid.index(times), valuation.lives.possible(times)
+    states = 1 if valuation.chain is None else possible.shape[1]
+    wanted = np.zeros((len(grid.times), states))
+    np.add.at(wanted, places, possible[:, :states])
+    if method.name == "full_preliminary_term":
+        wanted[grid.index(np.array([1.0])), 0] = 1
+    margins = margins_in_reserves(policy.contract.margin, valuation, policy.cover, wanted)
+    initial_outgo = method.zillmer_rate * policy.contract.benefit.sums.amounts[0]
+    legs = [policy.cover, *_counted(price, method, initial_outgo, margins)]
+    values = (valuation.reserves(legs) + margins)[places]
+    if method.name == "full_preliminary_term":
+        values[times < 1] = values[times == 1, 0] = 0
+    by_state = np.where(possible[:, :states], values, np.nan)
+    if not np.isfinite(values[possible[:, :states]]).all():
+        raise OverflowError  # or it would pass for a state that is not possible
+    return Reserves(price, times, places, possible, legs, initial_outgo, margins[places], by_state)
+
+
+def _counted(price: Price, method: Method, initial_outgo: float, margins: Floats) -> list[Leg]:
+    """The premiums and expenses that the method sets against the cover."""
+    policy = price.policy
+    if method.name == "gross":
+        gross = price.gross_premium if method.gross_premium is None else method.gross_premium
+        shares = [leg.times(gross) for leg in policy.shares.values()]
+        return [policy.premiums.times(-gross), *shares, *policy.costs.values()]
+    if method.name == "full_preliminary_term":
+        return _preliminary_term_premiums(price, margins)
+    return [policy.premiums.times(-price.premium_with_margin - initial_outgo / price.premium_annuity)]
+
+
+def _preliminary_term_premiums(price: Price, margins: Floats) -> list[Leg]:
+    """From time 1, the premium of a policy bought then. In the first year, whatever is left to pay for."""
+    policy, contract, valuation = price.policy, price.policy.contract, price.policy.valuation
+    timeline = valuation.timeline
+    paying = Schedule().by_policy_year(timeline.grid.years, 1, contract.premium_end)
+    later = Leg(contract.premium_status, timeline.stream(paying, contract.premium.frequency))
+    first = Leg(later.status, policy.premiums.flows + -1.0 * later.flows)
+    place = timeline.grid.index(np.array([1.0]))[0]
+    annuity = valuation.reserves([later])[place, 0]
+    if contract.premium.deferral or annuity <= 0:
+        raise InputError(
+            "option_not_applicable",
+            "full_preliminary_term needs premiums in the first year and after it, with everyone alive. "
+            "Use another method.",
+            "/method",
+        )
+    renewal = (valuation.reserves([policy.cover])[place, 0] + margins[place, 0]) / annuity
+    unpaid = price.net_single_premium + price.safety_margin - renewal * valuation.value(later)
+    return [first.times(-unpaid / valuation.value(first)), later.times(-renewal)]

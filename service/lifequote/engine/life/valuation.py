@@ -1,0 +1,129 @@
+"""Values any payments on a group of lives, on the quicker kernel that can answer."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lifequote.engine import curve
+from lifequote.engine.arrays import Floats, ratio
+from lifequote.engine.cash_flows import CashFlows, Timeline
+from lifequote.engine.curve import Curve
+from lifequote.engine.grid import Frequency, make_grid, require_steps
+from lifequote.engine.interest import Interest
+from lifequote.engine.life.lives import Lives
+from lifequote.engine.life.lives_chain import lives_chain, max_steps, refined_for_jumps
+from lifequote.engine.life.status import Status
+from lifequote.engine.life.status_curves import dependent_curve, independent_curve, refined_for_curve
+from lifequote.engine.markov import chain
+from lifequote.engine.markov.chain import Chain, StateFlows
+from lifequote.engine.quadrature import WEIGHTS
+
+
+class Leg(NamedTuple):
+    """Cash flows on a status."""
+
+    status: Status
+    flows: CashFlows
+
+    def times(self, factor: float) -> "Leg":
+        return Leg(self.status, factor * self.flows)
+
+
+class Valuation:
+    """Lives and interest on a grid that suits the given statuses, payment frequencies and reporting times.
+
+    One status needs only its survival curve, at issue. So does a joint status later, as it holds in one state alone.
+    Otherwise reserves and variances depend on who is alive, and need the chain.
+    """
+
+    def __init__(
+        self,
+        lives: Lives,
+        interest: Interest,
+        years: int,
+        statuses: Collection[Status],
+        frequencies: Collection[Frequency],
+        times: Floats | None = None,
+    ) -> None:
+        self.lives = lives
+        self.smooth = "continuous" in frequencies
+        status, *others = set(statuses)
+        needs_states = bool(others) or (times is not None and status.at_least < len(lives.each))
+        grid = make_grid(years, frequencies, lives.each, times)
+        if lives.dependence or needs_states:
+            require_steps(len(grid.widths), max_steps(lives, self.smooth))
+        if lives.dependence or (self.smooth and needs_states):
+            grid = refined_for_jumps(lives, grid)
+        elif self.smooth:
+            grid = refined_for_curve(lives, status, grid)
+        self.timeline = Timeline(grid, interest)
+        self.chain = lives_chain(lives, grid, self.smooth) if lives.dependence or needs_states else None
+        self._curves: dict[Status, Curve] = {}
+
+    def curve(self, status: Status) -> Curve:
+        if status not in self._curves:
+            self._curves[status] = self.curve_from(status, 0, 0)
+        return self._curves[status]
+
+    def curve_from(self, status: Status, start: int, state: int) -> Curve:
+        """The status's curve from grid time `start`, given the state then."""
+        if self.chain is not None and self.lives.dependence:
+            return dependent_curve(self.chain, status.in_states(len(self.lives.each)), start, state)
+        return independent_curve(self.lives, status, self.timeline.grid, self.smooth, start, state)
+
+    def expected_payments(self, leg: Leg) -> Floats:
+        return curve.expected_payments(leg.flows, self.curve(leg.status))
+
+    def value(self, leg: Leg) -> float:
+        """The mean present value at issue."""
+        return float(self.expected_payments(leg).sum())
+
+    def variance(self, legs: Sequence[Leg]) -> float:
+        """The variance of the present value at issue."""
+        status = legs[0].status
+        if all(leg.status == status for leg in legs):
+            return float(curve.variances(_total(legs), self.curve(status))[0])
+        return float(self.variances(legs)[0, 0])
+
+    def reserves(self, legs: Sequence[Leg]) -> Floats:
+        """`[grid time, state]`, in money of that time. With no chain, only the state of all alive is there."""
+        if self.chain is None:
+            values = curve.reserves(_total(legs), self.curve(legs[0].status))[:, None]
+        else:
+            values = chain.reserves(self._by_state(legs, self.chain), self.chain)
+        return ratio(values, self.timeline.discount[:, None])
+
+    def variances(self, legs: Sequence[Leg]) -> Floats:
+        """The variances that go with `reserves`."""
+        if self.chain is None:
+            values = curve.variances(_total(legs), self.curve(legs[0].status))[:, None]
+        else:
+            values = chain.variances(self._by_state(legs, self.chain), self.chain)
+        return ratio(values, self.timeline.discount[:, None] ** 2)
+
+    def _by_state(self, legs: Sequence[Leg], model: Chain) -> StateFlows:
+        steps, states = model.steps.shape[:2]
+        due, ending = np.zeros((steps + 1, states)), np.zeros((steps, states))
+        running = on_jump = None
+        for status in dict.fromkeys(leg.status for leg in legs):
+            flows = _total([leg for leg in legs if leg.status == status])
+            holds = status.in_states(len(self.lives.each)).astype(float)
+            due += flows.due[:, None] * holds
+            if flows.ending is not None:
+                ending += flows.ending[:, None] * holds
+            if flows.running is not None:
+                running = flows.running[..., None] * holds + (0.0 if running is None else running)
+            if flows.claim is not None:
+                # A status never recovers, so a claim is a loan at the step's start that is repaid if it still holds.
+                level = flows.claim if flows.claim.shape[1] == 1 else (flows.claim @ WEIGHTS)[:, None]
+                due[:-1] += level * holds
+                ending -= level * holds
+                if model.jumps is not None and flows.claim.shape[1] > 1:
+                    rest = (level - flows.claim)[..., None] * model.jumps.change(holds)
+                    on_jump = rest + (0.0 if on_jump is None else on_jump)
+        return StateFlows(due, ending, running, on_jump)
+
+
+def _total(legs: Sequence[Leg]) -> CashFlows:
+    return sum((leg.flows for leg in legs[1:]), start=legs[0].flows)
