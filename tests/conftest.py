@@ -35,7 +35,7 @@ def empty_database(folder):
 
 
 def serving(database_url, **options):
-    app = create_app(Settings(database_url=database_url, **options))
+    app = create_app(Settings(database_url=database_url, **{"access_log": False, **options}))
     return TestClient(app, base_url="http://127.0.0.1:8000", client=("127.0.0.1", 50000))
 
 

@@ -1,5 +1,6 @@
 """Reads a request's body within a limit, and its JSON without guessing."""
 
+import asyncio
 import json
 import re
 from typing import Any
@@ -7,35 +8,65 @@ from typing import Any
 from fastapi import Request
 
 from lifequote.api.errors import Refusal
+from lifequote.api.workload import Claim
 from lifequote.engine.errors import InputError
 
 MAX_JSON_BYTES = 4 * 2**20
+MAX_DEPTH = 32
+SMALL_BYTES = 16 * 2**10  # short enough to parse and validate on the event loop
+MAX_PAUSE_SECONDS = 30
 
 _SUSPECT_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])")
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
 async def read_body(request: Request, limit: int) -> bytes:
+    """A file sent as the body. Reading a file is heavy work, so this returns when the request has its turn."""
+    body = await receive_body(request, limit)
+    await request.scope["claim"].take_turn()
+    return body
+
+
+async def receive_body(request: Request, limit: int) -> bytes:
     """Stops at the limit, whether or not the client said how much it would send."""
-    stated = request.headers.get("content-length", "")
-    if stated.isdecimal() and int(stated) > limit:
-        raise too_large(limit)
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > limit:
+    for name, stated in request.scope["headers"]:
+        if name == b"content-length" and stated.isdigit() and int(stated) > limit:
             raise too_large(limit)
-    return bytes(body)
+    claim: Claim = request.scope["claim"]
+    chunks, size = [], 0
+    message = await request.receive()
+    while message["type"] == "http.request":
+        chunks.append(chunk := message.get("body", b""))
+        size += len(chunk)
+        if size > limit:
+            raise too_large(limit)
+        if size > SMALL_BYTES:
+            claim.hold(len(chunk))
+        if not message.get("more_body"):
+            return b"".join(chunks)
+        try:
+            async with asyncio.timeout(MAX_PAUSE_SECONDS):
+                message = await request.receive()
+        except TimeoutError:
+            break
+    fault = InputError("body_incomplete", "The body stopped arriving before its end. Send it again.")
+    raise Refusal(408, fault, headers={"Connection": "close"})
 
 
 def too_large(limit: int) -> Refusal:
     return Refusal(413, InputError("body_too_large", f"The body is over this route's limit of {limit:,} bytes."))
 
 
+def invalid_text(pointer: str = "") -> InputError:
+    return InputError("invalid_text", "Text must not hold NUL or half of a surrogate pair.", pointer)
+
+
 def parse_json(body: bytes) -> Any:
     try:
         text = body.decode(json.detect_encoding(body))
         document = _DECODER.decode(text)
+        if text.count("[") + text.count("{") > MAX_DEPTH:
+            _check_depth(document)
         if _SUSPECT_ESCAPE.search(text):
             _check_text(document)
     except InputError:
@@ -45,14 +76,30 @@ def parse_json(body: bytes) -> Any:
         raise InputError("invalid_json", f"The body must be JSON. {error.msg} at {where}.") from None
     except UnicodeDecodeError:
         raise InputError("invalid_json", "The body must be JSON in UTF-8.") from None
-    except (RecursionError, ValueError):
-        raise InputError("invalid_json", "The JSON is nested too deeply, or holds too long a number.") from None
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError:
+        raise InputError("invalid_json", "The JSON holds too long a number.") from None
     return document
+
+
+def _too_deep() -> InputError:
+    return InputError("invalid_json", f"The JSON is nested too deeply. The limit is {MAX_DEPTH} levels.")
+
+
+def _check_depth(document: Any) -> None:
+    level = [document] if isinstance(document, dict | list) else []
+    for _ in range(MAX_DEPTH):
+        members = (member for holder in level for member in (holder.values() if type(holder) is dict else holder))
+        level = [member for member in members if type(member) in (dict, list)]
+        if not level:
+            return
+    raise _too_deep()
 
 
 def _check_text(value: Any) -> None:
     if isinstance(value, str) and _UNSTORABLE.search(value):
-        raise InputError("invalid_text", "Text must not hold NUL or half of a surrogate pair.")
+        raise invalid_text()
     if isinstance(value, dict | list):
         for item in [*value, *value.values()] if isinstance(value, dict) else value:
             _check_text(item)

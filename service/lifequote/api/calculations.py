@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
-from starlette.concurrency import run_in_threadpool
 
 from lifequote.api.errors import Refusal
 from lifequote.engine.errors import InputError
@@ -48,11 +47,11 @@ class Calculation:
             "result_not_finite", "The result is too large to represent. Check the rates, the growth and the term."
         )
 
-    async def answer(self, document: Any, tables: TableCache) -> str:
-        request = self.validate(document)
-        if self.quick is not None and self.quick(request):
-            try:
-                return self.run(request, tables.cached)
-            except NotCached:
-                pass
-        return await run_in_threadpool(self.run, request, tables.get)
+    def run_if_quick(self, request: Form, tables: TableCache) -> str | None:
+        """The result as JSON, or None if it would keep the event loop waiting."""
+        if self.quick is None or not self.quick(request):
+            return None
+        try:
+            return self.run(request, tables.cached)
+        except NotCached:
+            return None

@@ -1,5 +1,6 @@
 """Every failure as an RFC 9457 problem document."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -11,8 +12,11 @@ from starlette.exceptions import HTTPException
 from lifequote.engine.errors import InputError
 from lifequote.forms.problems import input_errors
 from lifequote.forms.results import Output
+from lifequote.store.database import UNAVAILABLE, cause_of
 
 PROBLEM_JSON = "application/problem+json"
+
+logger = logging.getLogger(__name__)
 
 
 class Fault(Output):
@@ -58,6 +62,15 @@ class Refusal(Exception):
         return Response(self.problem().model_dump_json(), self.status, self.headers, PROBLEM_JSON)
 
 
+# Any other exception is a fault of the service.
+EXPECTED = (Refusal, InputError, RequestValidationError, HTTPException, *UNAVAILABLE)
+
+
+def database_unavailable() -> Refusal:
+    fault = InputError("database_unavailable", "The database does not answer. Try again shortly.")
+    return Refusal(503, fault, headers={"Retry-After": "1"})
+
+
 def as_refusal(error: Exception) -> Refusal:
     if isinstance(error, Refusal):
         return error
@@ -69,6 +82,9 @@ def as_refusal(error: Exception) -> Refusal:
         code = HTTPStatus(error.status_code).name.lower()
         fault = InputError(code, f"{error.detail}. The routes are described at /docs.")
         return Refusal(error.status_code, fault, headers=error.headers)
+    if isinstance(error, UNAVAILABLE):
+        logger.warning("A request failed on the database: %s.", cause_of(error))
+        return database_unavailable()
     return Refusal(500, InputError("internal_error", "The service failed. The cause is in its log."))
 
 
@@ -86,5 +102,5 @@ def answer_with_problems(app: FastAPI) -> None:
     async def answer(request: Request, error: Exception) -> Response:
         return as_refusal(error).response()
 
-    for kind in (Refusal, InputError, RequestValidationError, HTTPException, Exception):
+    for kind in (*EXPECTED, Exception):
         app.add_exception_handler(kind, answer)

@@ -1,37 +1,36 @@
 """The router that every feature uses, so that all routes read, refuse and describe themselves alike."""
 
 import inspect
-from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
-from typing import Annotated, Any, Literal, TypeVar
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Request, Response
-from fastapi.dependencies.models import Dependant
+from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
-from pydantic import BaseModel
-from starlette.concurrency import run_in_threadpool
 
-from lifequote.api.bodies import MAX_JSON_BYTES, parse_json, read_body
+from lifequote.api.access import Access
+from lifequote.api.bodies import MAX_JSON_BYTES, SMALL_BYTES, invalid_text, parse_json, receive_body
 from lifequote.api.calculations import Calculation
 from lifequote.api.downloads import DOWNLOADS, FormatQuery, download
 from lifequote.api.errors import PROBLEM_JSON
+from lifequote.api.parameters import check_query, query_parameters
+from lifequote.api.workload import Claim
 from lifequote.engine.errors import InputError
 from lifequote.formats.export import Grid
-from lifequote.forms.base import unknown_name
-from lifequote.store.keys import OPEN_CALLER, Caller
+from lifequote.store.keys import Caller
 from lifequote.workflows.services import Services
 
-Access = Literal["public", "calculate", "quote", "admin"]
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 async def _services(request: Request) -> Services:
-    services: Services = request.app.state.services
+    services: Services = request.app.services
     return services
 
 
 async def _caller(request: Request) -> Caller:
-    caller: Caller = request.scope.get("caller", OPEN_CALLER)
+    caller: Caller = request.scope["caller"]
     return caller
 
 
@@ -44,25 +43,55 @@ class Route(APIRoute):
     calculation: Calculation | None = None
 
     def get_route_handler(self) -> Handler:
-        ordinary = super().get_route_handler()
-        parameters = frozenset(_query_names(self.dependant))
+        self._ordinary = super().get_route_handler()
+        self._repeatable = dict(query_parameters(self.dependant))
+        return self.respond
 
-        async def handle(request: Request) -> Response:
-            if request.scope["query_string"]:
-                for name in request.query_params.keys() - parameters:
-                    raise unknown_name(name, parameters, "query parameter")
+    async def respond(self, request: Request) -> Response:
+        """Access is checked before a byte of the body is read."""
+        scope = request.scope
+        owner = None
+        if self.access != "public":
+            caller = scope["caller"] = await request.app.gate.admit(scope, self.access)
+            owner = caller.owner
+        if scope["query_string"]:
+            check_query(request, self._repeatable)
+        if "\x00" in scope["path"]:
+            raise invalid_text()
+        with Claim(request.app.workload, lane=(owner, self.path)) as claim:
+            scope["claim"] = claim
             if self.body_field is None:
-                return await ordinary(request)
-            body = await read_body(request, MAX_JSON_BYTES)
-            document = parse_json(body)
-            if self.calculation is None:
-                return await ordinary(_JsonRequest(request, body, document))
-            if self.calculation.grids is not None and request.query_params.get("format", "json") != "json":
-                return await run_in_threadpool(_as_file, self.calculation, document, request)
-            answer = await self.calculation.answer(document, request.app.state.services.tables)
-            return Response(answer, media_type="application/json")
+                return await self._ordinary(request)
+            body = await receive_body(request, MAX_JSON_BYTES)
+            if self.calculation is not None:
+                return await _calculate(self.calculation, request, body, claim)
+            if len(body) > SMALL_BYTES:
+                document = await claim.run(lambda: self._validate(parse_json(body)))
+            else:
+                document = parse_json(body)
+                if self.access != "quote":  # a quote is short, and mostly waits for the database
+                    await claim.take_turn()
+            return await self._ordinary(_JsonRequest(request, body, document))
 
-        return handle
+    def _validate(self, document: Any) -> Any:
+        """FastAPI would do this on the event loop. It passes on a form that is valid already."""
+        assert self.body_field is not None
+        form, complaints = self.body_field.validate(document, loc=("body",))
+        if complaints:
+            raise RequestValidationError(complaints, body=document)
+        return form
+
+
+async def _calculate(calculation: Calculation, request: Request, body: bytes, claim: Claim) -> Response:
+    tables = request.app.services.tables
+    if calculation.grids and request.scope["query_string"] and request.query_params.get("format", "json") != "json":
+        return await claim.run(lambda: _as_file(calculation, parse_json(body), request))
+    if len(body) > SMALL_BYTES:
+        answer = await claim.run(lambda: calculation.run(calculation.validate(parse_json(body)), tables.get))
+    else:
+        form = calculation.validate(parse_json(body))
+        answer = calculation.run_if_quick(form, tables) or await claim.run(lambda: calculation.run(form, tables.get))
+    return Response(answer, media_type="application/json")
 
 
 def _as_file(calculation: Calculation, document: Any, request: Request) -> Response:
@@ -70,7 +99,7 @@ def _as_file(calculation: Calculation, document: Any, request: Request) -> Respo
     wanted = request.query_params["format"]
     if wanted not in ("csv", "xlsx"):
         raise InputError("unknown_choice", "format should be 'json', 'csv' or 'xlsx'.", "/format")
-    result = calculation.result(calculation.validate(document), request.app.state.services.tables.get)
+    result = calculation.result(calculation.validate(document), request.app.services.tables.get)
     return download(
         "csv" if wanted == "csv" else "xlsx", request.url.path.removeprefix("/v1/"), calculation.grids(result)
     )
@@ -84,7 +113,13 @@ class Router(APIRouter):
         super().__init__(
             tags=[tag],
             route_class=type("Route", (Route,), {"access": access}),
-            responses={"4XX": {"description": "The request was refused", "content": problem}},
+            responses={
+                "4XX": {"description": "The request was refused", "content": problem},
+                "503": {
+                    "description": "Not now: try again after Retry-After",
+                    "content": problem,
+                },
+            },
             generate_unique_id_function=lambda route: route.name,
         )
 
@@ -143,14 +178,3 @@ class _JsonRequest(Request):
         headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
         super().__init__({**request.scope, "headers": [*headers, (b"content-type", b"application/json")]})
         self._body, self._json = body, document
-
-
-def _query_names(dependant: Dependant) -> Iterator[str]:
-    for parameter in dependant.query_params:
-        kind = parameter.field_info.annotation
-        if isinstance(kind, type) and issubclass(kind, BaseModel):
-            yield from (field.alias or name for name, field in kind.model_fields.items())
-        else:
-            yield parameter.alias
-    for dependency in dependant.dependencies:
-        yield from _query_names(dependency)

@@ -4,9 +4,11 @@ import importlib
 import pkgutil
 
 import typer
+from pydantic import ValidationError
 
 from lifequote.engine.errors import InputError
-from lifequote.store.database import DatabaseSetupError
+from lifequote.settings import Settings
+from lifequote.store.database import UNAVAILABLE, DatabaseSetupError, cause_of
 
 
 def build() -> typer.Typer:
@@ -23,3 +25,11 @@ def main() -> None:
         build()(prog_name="lifequote")
     except (InputError, DatabaseSetupError) as error:
         raise SystemExit(f"lifequote: {error}") from None
+    except UNAVAILABLE as error:
+        raise SystemExit(f"lifequote: The database failed: {cause_of(error)}.") from None
+    except ValidationError as error:
+        if error.title != Settings.__name__:
+            raise
+        fault = error.errors()[0]
+        reason = fault["msg"].removeprefix("Value error, ")
+        raise SystemExit(f"lifequote: LIFEQUOTE_{str(fault['loc'][0]).upper()} is not valid. {reason}.") from None

@@ -11,7 +11,7 @@ from lifequote.store.tables import TableRepository
 class Services:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.database = Database(settings.database_url)
+        self.database = Database(settings)
         self.key_repository = KeyRepository(self.database)
         self.keys = Keyring(self.key_repository)
         self.table_repository = TableRepository(self.database)

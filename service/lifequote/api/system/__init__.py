@@ -1,1 +1,1 @@
-"""Liveness, readiness and the reference."""
+"""Liveness, readiness, metrics and the reference."""
