@@ -1,7 +1,7 @@
 """`?format=`: a tabular result as a CSV or XLSX file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal
 
 from fastapi import Query, Response
@@ -17,6 +17,16 @@ FormatQuery = Annotated[Format, Query(description="`json`, or the result's rows 
 DOWNLOADS: dict[int | str, dict[str, Any]] = {
     200: {"content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in MEDIA_TYPES.values()}}
 }
+
+
+def grids_of(*fields: str) -> Callable[[Any], list[Grid]]:
+    """A calculation's `grids`, from those of these lists of rows in its result that are not empty."""
+
+    def grids(result: Any) -> list[Grid]:
+        lists = result.model_dump(include=set(fields), exclude_unset=True, by_alias=True)
+        return [Grid.of_records(field, lists[field]) for field in fields if lists[field]]
+
+    return grids
 
 
 def download(format: Literal["csv", "xlsx"], name: str, grids: Sequence[Grid]) -> Response:

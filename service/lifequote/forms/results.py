@@ -1,14 +1,31 @@
 """The base of every response, and what each calculation says about itself."""
 
-from typing import TypedDict
+import math
+from typing import TypedDict, TypeVar
 
 from pydantic import BaseModel, ConfigDict
+
+from lifequote.engine.arrays import Floats
 
 
 class Output(BaseModel):
     """Refuses NaN and Infinity. A field that is never set is left out of the JSON; pass None to send null."""
 
     model_config = ConfigDict(allow_inf_nan=False, extra="forbid", use_attribute_docstrings=True)
+
+
+Row = TypeVar("Row", bound=Output)
+
+
+def rows_of(row: type[Row], **columns: Floats | None) -> list[Row]:
+    """A row for each element of the columns. A masked element is null, and so is all of a column that is None."""
+    given = {name: column.tolist() for name, column in columns.items() if column is not None}
+    nulls = dict.fromkeys(columns)
+    return [row(**nulls | dict(zip(given, cells, strict=True))) for cells in zip(*given.values(), strict=True)]
+
+
+def unless_infinite(value: float) -> float | None:
+    return None if value == math.inf else value
 
 
 class TableUsed(Output):

@@ -1,0 +1,1 @@
+"""Bond prices, market reserves and hedges under a short-rate model."""

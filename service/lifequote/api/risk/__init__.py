@@ -1,0 +1,1 @@
+"""Tail pricing and aggregate losses."""

@@ -1,0 +1,1 @@
+"""Short-rate models, and the market value of what depends on them."""

@@ -1,0 +1,1 @@
+"""Claim amounts: their tail, their total, and the price of covering them."""
