@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, Tag, model_validator
 
 from lifequote.engine.arrays import Floats
-from lifequote.engine.errors import InputError
+from lifequote.engine.errors import InputError, within
 from lifequote.engine.interest import Interest, YearlyForces
 from lifequote.engine.market.short_rate import ChenGao, ShortRate, Vasicek
 from lifequote.forms.base import MAX_YEARS, WHOLE, Form, first_key, told_apart_by
@@ -115,7 +115,8 @@ class _MarketCurve:
         return self.model.longest_term
 
     def accumulated_force(self, times: Floats) -> Floats:
-        forces = self.model.accumulated_force(times)
+        with within("/interest"):
+            forces = self.model.accumulated_force(times)
         warn_of_negative_rates(self.model.forward_forces(times), self.resolver)
         return forces
 

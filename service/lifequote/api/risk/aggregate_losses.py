@@ -21,7 +21,7 @@ from lifequote.forms.results import rows_of
 
 DEFAULT_AMOUNTS = 21
 # The claim counts that are summed over, times the points at which the sum is needed.
-MAX_TERMS = 4_000_000
+MAX_TERMS = 5_000_000
 
 
 def aggregate_loss(request: AggregateLossRequest, resolver: Resolver) -> AggregateLossResult:

@@ -10,7 +10,7 @@ from lifequote.engine.risk.counts import ClaimCount
 from lifequote.forms.base import MAX_AMOUNT, Amount, Form, Level, PositiveAmount, Probability, missing
 from lifequote.forms.results import Output, Result
 
-MAX_EXPECTED_CLAIMS = 1e7
+MAX_EXPECTED_CLAIMS = 1e6
 MAX_AMOUNTS = 2000
 MAX_LAYERS = 100
 MAX_LEVELS = 100

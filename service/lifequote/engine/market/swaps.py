@@ -49,6 +49,8 @@ def receiver_swaption(model: Vasicek, expiry: float, maturity: float, rate: floa
     """
     from scipy.special import ndtr
 
+    if not math.isfinite(rate):  # a par rate, of prices that overflow
+        raise OverflowError
     tenor, at_expiry = maturity - expiry, np.array([expiry])
     terms = np.concatenate([[0.0, tenor], tenor * NODES])
     amounts = np.concatenate([[-1.0, 1.0], rate * tenor * WEIGHTS])

@@ -18,6 +18,7 @@ from lifequote.engine.risk.gamma import amount_times_density, lower_tail, upper_
 QUANTILE_STEPS = 50
 
 _SMALLEST_AMOUNT = 1e-280
+_TERMS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -91,4 +92,5 @@ class GammaMixture:
         return value_at_risk + float(self.stop_loss(np.array([value_at_risk]))[0]) / (1 - level)
 
     def _mix(self, function: Callable[[Floats, Floats], Floats], amounts: Floats) -> Floats:
-        return function(self.shapes, amounts[:, np.newaxis] / self.scale) @ self.weights
+        blocks = np.array_split(amounts / self.scale, 1 + len(amounts) * len(self.shapes) // _TERMS_AT_ONCE)
+        return np.concatenate([function(self.shapes, block[:, np.newaxis]) @ self.weights for block in blocks])
