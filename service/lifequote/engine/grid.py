@@ -58,6 +58,10 @@ class Grid:
             grid = Grid(np.sort(np.append(grid.times, grid.times[:-1][split] + grid.widths[split] / 2)))
         return grid
 
+    def refined_before(self, pole: float) -> "Grid":
+        """No step is longer than its distance from `pole`, a later time at which prices become infinite."""
+        return self.refined(lambda grid: grid.widths > pole - grid.times[1:]) if 0 < pole - self.years < 1 else self
+
     def _calendar(self, frequency: int) -> tuple[Floats, Ints]:
         if frequency not in self._calendars:
             is_date = np.rint(self.times * frequency) / frequency == self.times

@@ -15,6 +15,7 @@ BONDS, RESERVES, HEDGES, SWAPTIONS = (f"/v1/market/{name}" for name in ("bonds",
 HIGH = {"initial_rate": 0.03, "long_run_rate": 0.2, "reversion_speed": 0.2, "volatility": 0.02}
 USUAL = {"initial_rate": 0.03, "long_run_rate": 0.04, "reversion_speed": 0.2, "volatility": 0.01}
 HEDGE, UNCERTAIN_HEDGE = HEDGE_EXAMPLES["A 5-year Vasicek hedge"], HEDGE_EXAMPLES["A 5-year Chen-Gao hedge"]
+WILD = {"model": "vasicek", **HIGH, "volatility": 0.9}
 [SWAPTION] = SWAPTION_EXAMPLES.values()
 ENDOWMENT = HEDGE | {
     "interest": {"model": "vasicek", **USUAL},
@@ -243,7 +244,7 @@ def test_rows_come_as_csv(client):
             "out_of_range",
             "/interest/volatility",
         ),
-        (HEDGES, HEDGE | {"interest": HEDGE["interest"] | {"volatility": 0.9}, "term": 150}, "result_not_finite", ""),
+        (HEDGES, HEDGE | {"interest": WILD, "term": 150}, "result_not_finite", ""),
         (HEDGES, HEDGE | {"first_order_interest": HEDGE["interest"]}, "option_not_applicable", "/first_order_interest"),
         (HEDGES, UNCERTAIN_HEDGE | {"simulation": {"seed": 1}}, "option_not_applicable", "/simulation"),
         (HEDGES, UNCERTAIN_HEDGE | {"swap": {"rate": -0.01}}, "swap_not_supported", "/swap/rate"),
@@ -259,6 +260,7 @@ def test_rows_come_as_csv(client):
             "cover_outside_table",
             "/life",
         ),
+        (SWAPTIONS, {"interest": WILD, "expiry": 1, "maturity": 150}, "result_not_finite", ""),
         (SWAPTIONS, SWAPTION | {"maturity": 5}, "out_of_range", "/maturity"),
         (SWAPTIONS, SWAPTION | {"interest": UNCERTAIN_HEDGE["interest"]}, "swap_not_supported", "/interest/model"),
     ],

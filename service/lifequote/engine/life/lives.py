@@ -70,7 +70,8 @@ class Lives:
 
     def _negligible_from(self, status: Status, interest: Interest, start: int, growth: float) -> int:
         for span in (100, MAX_HORIZON):
-            elapsed = np.arange(span + 1.0)
+            # Look no further than there are prices. A cover that needs more is refused below.
+            elapsed = np.arange(max(min(span + 1.0, interest.longest_term - start - 2), 1.0))
             hazards = np.array([life.hazard(start + elapsed) for life in self.each])
             with np.errstate(invalid="ignore"):
                 log_survival = np.nan_to_num(hazards[:, :1] - hazards, nan=-np.inf)
@@ -82,6 +83,7 @@ class Lives:
             if not matters[-1]:
                 return start + len(np.trim_zeros(matters, "b")) + 1
         self.require(status, math.inf)
+        interest.accumulated_force(np.array([float(start + MAX_HORIZON)]))
         raise InputError(
             "cover_never_ends",
             f"Under this mortality, interest and growth, the value or its variance is still not settled after "

@@ -51,6 +51,8 @@ class Valuation:
         status, *others = set(statuses)
         needs_states = bool(others) or (times is not None and status.at_least < len(lives.each))
         grid = make_grid(years, frequencies, lives.each, times)
+        if self.smooth:
+            grid = grid.refined_before(interest.longest_term)
         if lives.dependence or needs_states:
             require_steps(len(grid.widths), max_steps(lives, self.smooth))
         if lives.dependence or (self.smooth and needs_states):
