@@ -19,6 +19,9 @@ class Schedule:
     def starting_at(self, amount: float) -> "Schedule":
         return Schedule((amount,), self.growth_rate, self.growth_amount)
 
+    def scaled(self, factor: float) -> "Schedule":
+        return Schedule(tuple(factor * each for each in self.amounts), self.growth_rate, factor * self.growth_amount)
+
     def by_policy_year(self, years: int, start: int = 0, stop: int | None = None) -> Floats:
         """The amount of each year from 0 to `years`, where payment runs from time `start` to time `stop`."""
         amounts = np.zeros(years + 1)

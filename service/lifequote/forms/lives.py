@@ -55,6 +55,10 @@ class LifeForm(Form):
         with within("/age" if self.birth_date is None else "/birth_date"):
             return mortality.lifetime(self._age(dates), self.duration)
 
+    def resolve_under(self, other: MortalityForm, resolver: Resolver, dates: Dated) -> Lifetime:
+        """The same person under other mortality, which need not be select."""
+        return resolve_mortality(other, resolver).lifetime(self._age(dates), self.duration)
+
     def _age(self, dates: Dated) -> float:
         if self.age is not None:
             return self.age

@@ -2,11 +2,19 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, Tag, model_validator
 
+from lifequote.engine.arrays import Floats
+from lifequote.engine.errors import InputError
+from lifequote.engine.grid import snapped
+from lifequote.engine.life.contract import Contract
 from lifequote.engine.life.guaranteed_values import SurrenderRule
 from lifequote.engine.life.reserves import Method, MethodName
 from lifequote.forms.base import MAX_YEARS, Amount, Form, Probability, Time, missing, told_apart_by
+from lifequote.forms.contracts import ContractForm
+
+MAX_TIMES = 2000
 
 Deduction = Annotated[
     Annotated[Literal["unearned_expenses"], Tag("<name>")] | Annotated[Amount, Tag("<amount>")],
@@ -52,3 +60,21 @@ class Reserving(Form):
 
     def resolve_method(self, gross_premium: float | None = None) -> Method:
         return Method(self.method, self.zillmer_rate or 0.0, gross_premium)
+
+
+class ReservedContract(Reserving, ContractForm):
+    times: Annotated[list[Time], Field(min_length=1, max_length=MAX_TIMES)] | None = None
+    """Any times within the cover, fractional too. By default, every anniversary from 0."""
+
+    def resolve_times(self, contract: Contract) -> Floats:
+        end = contract.benefit.end
+        if self.times is None:
+            return contract.lives.anniversaries(contract.status, end)
+        times = snapped(np.array(self.times))
+        if end is not None and times.max() > end:
+            raise InputError(
+                "out_of_range",
+                f"The cover ends at time {end}, so times run from 0 to {end}.",
+                f"/times/{times.argmax()}",
+            )
+        return times

@@ -1,8 +1,10 @@
 """The base of every response, and what each calculation says about itself."""
 
 import math
-from typing import TypedDict, TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from lifequote.engine.arrays import Floats
@@ -61,3 +63,12 @@ class Result(Output):
 class Stamp(TypedDict):
     basis: Basis
     warnings: list[Notice]
+
+
+def with_nulls(values: Floats) -> list[Any]:
+    """As JSON lists, with null for NaN. Only for arrays in which NaN stands for a case that cannot arise."""
+    return np.where(np.isnan(values), np.array(None), values + 0.0).tolist()
+
+
+def as_rows(columns: Mapping[str, Iterable[Any]]) -> list[Any]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,40 +1,15 @@
-from typing import Annotated, Any
+from typing import Any
 
-import numpy as np
-from pydantic import Field
-
-from lifequote.engine.arrays import Floats
-from lifequote.engine.errors import InputError
-from lifequote.engine.grid import snapped
-from lifequote.engine.life.contract import Contract
 from lifequote.engine.life.premiums import Price
-from lifequote.forms.base import Time
 from lifequote.forms.contracts import ContractForm
 from lifequote.forms.payments import instalment
-from lifequote.forms.reserves import Reserving, SurrenderForm
+from lifequote.forms.reserves import ReservedContract, SurrenderForm
 from lifequote.forms.results import Output, Result
 
-MAX_TIMES = 2000
 
-
-class ReservesRequest(Reserving, ContractForm):
-    times: Annotated[list[Time], Field(min_length=1, max_length=MAX_TIMES)] | None = None
-    """Any times within the cover, fractional too. By default, every anniversary from 0."""
+class ReservesRequest(ReservedContract):
     surrender: SurrenderForm | None = None
     """Adds the guaranteed values to each row."""
-
-    def resolve_times(self, contract: Contract) -> Floats:
-        end = contract.benefit.end
-        if self.times is None:
-            return contract.lives.anniversaries(contract.status, end)
-        times = snapped(np.array(self.times))
-        if end is not None and times.max() > end:
-            raise InputError(
-                "out_of_range",
-                f"The cover ends at time {end}, so times run from 0 to {end}.",
-                f"/times/{times.argmax()}",
-            )
-        return times
 
 
 class Breakdown(Output):

@@ -20,17 +20,22 @@ class SurrenderRule:
 
 
 def surrender_values(reserves: Reserves, rule: SurrenderRule) -> Floats:
-    price, reserve = reserves.price, reserves.prospective
+    """With all lives alive."""
+    return surrender_values_by_state(reserves, rule)[:, 0]
+
+
+def surrender_values_by_state(reserves: Reserves, rule: SurrenderRule) -> Floats:
+    price, reserve, times = reserves.price, reserves.by_state, reserves.times[:, None]
     deduction: Floats | float
     if rule.deduction == "unearned_expenses":
-        annuity = reserves.all_alive(price.policy.valuation.reserves([price.policy.premiums]))
+        annuity = price.policy.valuation.reserves([price.policy.premiums])[reserves.places]
         deduction = (price.gross_premium - price.premium_with_margin) * annuity
     else:
         deduction = rule.deduction
     # An anniversary closes the policy year that ends with it, since the next premium is not yet paid.
-    year = np.clip(np.ceil(reserves.times).astype(np.intp), 1, len(rule.payout_shares))
+    year = np.clip(np.ceil(times).astype(np.intp), 1, len(rule.payout_shares))
     offered = np.take(rule.payout_shares, year - 1) * reserve - deduction
-    return np.maximum(np.maximum(rule.floor * reserve, offered), 0) * (reserves.times >= rule.from_time)
+    return np.maximum(np.maximum(rule.floor * reserve, offered), 0) * (times >= rule.from_time)
 
 
 def paid_up_sums(reserves: Reserves, cash: Floats) -> Floats:
@@ -61,7 +66,7 @@ def extended_cover(reserves: Reserves, cash: Floats) -> tuple[Floats, Floats]:
             continue
         years[row] = (contract.benefit.end or death_cover.times[-1]) - death_cover.times[0]
         if spare > 1e-11 * budget:
-            reachable = matures and death_cover.survival > 1e-12
+            reachable = matures and death_cover.survival > 0
             bought = _affordable_endowment(contract.margin, death_cover, budget) if reachable else np.nan
             maturity[row] = bought * discount[place] / discount[-1]
     return years, maturity

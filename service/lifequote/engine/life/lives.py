@@ -1,7 +1,7 @@
 """The people on a contract, and how long a calculation must follow them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,11 @@ class Lives:
     def limit(self, status: Status) -> float:
         """The time by which the status has certainly failed."""
         return sorted(life.limit for life in self.each)[-status.at_least]
+
+    def scaled(self, factor: float) -> "Lives":
+        """With all mortality multiplied, a common shock too."""
+        tie = self.dependence and replace(self.dependence, common_shock=factor * self.dependence.common_shock)
+        return Lives(tuple(life.scaled(factor) for life in self.each), tie)
 
     def years_to_follow(
         self, status: Status, end: int | None, interest: Interest, *, after: float = 0.0, growth: float = 0.0

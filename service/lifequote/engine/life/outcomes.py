@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifequote.engine.arrays import Floats
+from lifequote.engine.arrays import Floats, ratio
 from lifequote.engine.cash_flows import CashFlows
 from lifequote.engine.curve import Curve, on_failing
 from lifequote.engine.quadrature import NODES, WEIGHTS, integral_to, slope_at, value_at
@@ -14,6 +14,7 @@ from lifequote.engine.quadrature import NODES, WEIGHTS, integral_to, slope_at, v
 _ENDS = value_at(np.array([0.0, 1.0]))
 # Chances closer than this are equal, so that a level of 0.95 meets a chance that adds up to 0.95.
 _SAME_CHANCE = 1e-13
+_MAX_ATOMS = 100_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Outcomes:
     chances: Floats
     values: Floats
     if_surviving: float
+    survival: float
 
     @classmethod
     def of(cls, flows: CashFlows, curve: Curve, times: Floats, discount: float) -> "Outcomes":
@@ -34,11 +36,13 @@ class Outcomes:
         start = len(times) - len(curve.survival)
         paid = (flows.due[start:] + np.append(0.0, flows.on_surviving()[start:])).cumsum() / discount
         values = paid[:-1, None] + on_failing(flows)[start:] / discount
-        return cls(times[start:], curve.failures, np.broadcast_to(values, curve.failures.shape), float(paid[-1]))
+        values = np.broadcast_to(values, curve.failures.shape)
+        return cls(times[start:], curve.failures, values, float(paid[-1]), float(curve.survival[-1]))
 
-    @property
-    def survival(self) -> float:
-        return max(1 - float(self.chances.sum()), 0.0)
+    @classmethod
+    def of_atoms(cls, values: Floats, chances: Floats) -> "Outcomes":
+        """A discrete distribution, in which time plays no part."""
+        return cls(np.zeros(len(values) + 1), chances[:, None], values[:, None], float(values[0]), 0.0)
 
     def mean(self) -> float:
         return self.expect(lambda value: value)
@@ -60,6 +64,10 @@ class Outcomes:
         """E[max(value - amount, 0)]."""
         surviving = self.survival * max(self.if_surviving - amount, 0.0)
         return max(float((self._chances_above(amount) * (self.values - amount)).sum()) + surviving, 0.0)
+
+    def tail_mean(self, level: float, quantile: float) -> float:
+        """The mean of the worst 1 - level of the outcomes, given the quantile at that level."""
+        return quantile + self.mean_excess(quantile) / (1 - level)
 
     def quantile(self, level: float) -> float:
         """The least amount that is not exceeded with this chance."""
@@ -89,6 +97,32 @@ class Outcomes:
             fraction = np.clip(fraction - miss / np.where(slope == 0, np.inf, slope), 0, 1)
         return fraction
 
+    def break_even_time(self) -> float | None:
+        """The time from which no failure is worth more than 0. None if even the last one is."""
+        can_fail = np.flatnonzero(self.chances.sum(axis=1) > 0)
+        losing = self.ends()[can_fail] > self._rounding()
+        if not losing.any():
+            return float(self.times[0])
+        if losing[-1, 1]:
+            return None
+        last = np.flatnonzero(losing.any(axis=1))[-1]
+        step = can_fail[last]
+        fraction = 1.0 if losing[last, 1] else float(self.crossing(self.values[step], 0.0))
+        return float(self.times[step] + fraction * (self.times[step + 1] - self.times[step]))
+
+    def atoms(self) -> tuple[Floats, Floats]:
+        """Values and their chances. A step whose value moves is cut into slices, each at its own mean."""
+        values, chances = self.values, self.chances
+        if values.shape[1] > 1:
+            slices = (
+                np.diff(integral_to(np.linspace(0, 1, max(_MAX_ATOMS // len(values), 2))), axis=0).T / WEIGHTS[:, None]
+            )
+            chances, values = chances @ slices, (chances * values) @ slices
+            ends = self.ends()
+            values = np.clip(ratio(values, chances), ends.min(axis=1)[:, None], ends.max(axis=1)[:, None])
+        chances = np.append(chances, self.survival)
+        return np.append(values, self.if_surviving)[chances > 0], chances[chances > 0]
+
     def until(self, time: float) -> "Outcomes":
         """The same, with nothing paid unless the failure comes by this time. Needs a smooth curve."""
         last = min(int(self.times.searchsorted(time, side="right")), len(self.chances)) - 1
@@ -96,7 +130,9 @@ class Outcomes:
         moved = value_at(fraction * NODES)
         chances = np.vstack([self.chances[:last], fraction * WEIGHTS * (moved @ (self.chances[last] / WEIGHTS))])
         values = np.vstack([self.values[:last], moved @ self.values[last]])
-        return Outcomes(np.append(self.times[: last + 1], time), chances, values, 0.0)
+        return Outcomes(
+            np.append(self.times[: last + 1], time), chances, values, 0.0, max(1 - float(chances.sum()), 0.0)
+        )
 
     def paying_survivors(self, amount: float) -> "Outcomes":
         return replace(self, if_surviving=amount)

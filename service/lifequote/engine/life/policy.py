@@ -24,6 +24,17 @@ class Policy:
     shares: dict[str, Leg]  # the expenses on premiums, for a gross premium of 1 a year
     costs: dict[str, Leg]  # the other expenses
 
+    def gross_loss(self, gross_premium: float) -> list[Leg]:
+        """Benefits and expenses less premiums."""
+        shares = [leg.times(gross_premium) for leg in self.shares.values()]
+        return [self.cover, self.premiums.times(-gross_premium), *shares, *self.costs.values()]
+
+    def renewals(self) -> Leg:
+        """The premiums of 1 a year, without the first year's."""
+        contract, timeline = self.contract, self.valuation.timeline
+        paying = _LEVEL.by_policy_year(timeline.grid.years, max(contract.premium.deferral, 1), contract.premium_end)
+        return Leg(contract.premium_status, timeline.stream(paying, contract.premium.frequency))
+
 
 def valuation_for(contract: Contract, times: Floats | None = None, *, smooth: bool = False) -> Valuation:
     """`times` are those to report reserves at. `smooth` follows the lives between payment dates in any case."""

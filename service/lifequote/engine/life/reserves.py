@@ -1,16 +1,16 @@
 """Reserves. A method is only a choice of which premiums and expenses to count."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats, Ints, ratio, tail_sums
 from lifequote.engine.errors import InputError
 from lifequote.engine.life.margins import margins_in_reserves
+from lifequote.engine.life.policy import Policy
 from lifequote.engine.life.premiums import Price
 from lifequote.engine.life.valuation import Leg, Valuation
-from lifequote.engine.schedule import Schedule
 
 MethodName = Literal["net", "gross", "zillmer", "full_preliminary_term"]
 
@@ -22,6 +22,13 @@ class Method:
     gross_premium: float | None = None  # the premium charged, where it is not the one by equivalence
 
 
+class ReservePremiums(NamedTuple):
+    """The yearly premiums that a method sets against the cover."""
+
+    first_year: float
+    renewal: float
+
+
 @dataclass(frozen=True)
 class Reserves:
     """Each array has a row for each of `times`. NaN stands where the lives cannot be in that state."""
@@ -30,6 +37,7 @@ class Reserves:
     times: Floats
     places: Ints  # of the times in the grid
     possible: Bools
+    premiums: ReservePremiums
     legs: list[Leg]  # outgo less income
     initial_outgo: float  # spent before the first premium
     margins: Floats
@@ -71,50 +79,59 @@ class Reserves:
         return self.price.policy.valuation
 
 
-def reserves(price: Price, times: Floats, method: Method = Method()) -> Reserves:
-    """The price must come from `valuation_for(contract, times)`."""
+def reserves(
+    price: Price,
+    times: Floats,
+    method: Method = Method(),
+    premiums: ReservePremiums | None = None,
+) -> Reserves:
+    """The price must come from `valuation_for(contract, times)`. `premiums` holds those of another basis."""
     policy, valuation = price.policy, price.policy.valuation
     grid = valuation.timeline.grid
     places, possible = grid.index(times), valuation.lives.possible(times)
-    states = 1 if valuation.chain is None else possible.shape[1]
-    wanted = np.zeros((len(grid.times), states))
-    np.add.at(wanted, places, possible[:, :states])
-    if method.name == "full_preliminary_term":
+    reported = possible[:, : valuation.state_count]
+    wanted = np.zeros((len(grid.times), valuation.state_count))
+    np.add.at(wanted, places, reported)
+    preliminary = method.name == "full_preliminary_term" and premiums is None
+    if preliminary:
         wanted[grid.index(np.array([1.0])), 0] = 1
     margins = margins_in_reserves(policy.contract.margin, valuation, policy.cover, wanted)
     initial_outgo = method.zillmer_rate * policy.contract.benefit.sums.amounts[0]
-    legs = [policy.cover, *_counted(price, method, initial_outgo, margins)]
+    premiums = premiums or _premiums(price, method, initial_outgo, margins)
+    legs = policy.gross_loss(premiums.renewal) if method.name == "gross" else _net_loss(policy, premiums)
     values = (valuation.reserves(legs) + margins)[places]
-    if method.name == "full_preliminary_term":
+    if preliminary:
         values[times < 1] = values[times == 1, 0] = 0
-    by_state = np.where(possible[:, :states], values, np.nan)
-    if not np.isfinite(values[possible[:, :states]]).all():
+    if not np.isfinite(values[reported]).all():
         raise OverflowError  # or it would pass for a state that is not possible
-    return Reserves(price, times, places, possible, legs, initial_outgo, margins[places], by_state)
+    by_state = np.where(reported, values, np.nan)
+    return Reserves(price, times, places, possible, premiums, legs, initial_outgo, margins[places], by_state)
 
 
-def _counted(price: Price, method: Method, initial_outgo: float, margins: Floats) -> list[Leg]:
-    """The premiums and expenses that the method sets against the cover."""
-    policy = price.policy
-    if method.name == "gross":
-        gross = price.gross_premium if method.gross_premium is None else method.gross_premium
-        shares = [leg.times(gross) for leg in policy.shares.values()]
-        return [policy.premiums.times(-gross), *shares, *policy.costs.values()]
+def _premiums(price: Price, method: Method, initial_outgo: float, margins: Floats) -> ReservePremiums:
     if method.name == "full_preliminary_term":
         return _preliminary_term_premiums(price, margins)
-    return [policy.premiums.times(-price.premium_with_margin - initial_outgo / price.premium_annuity)]
+    if method.name == "gross":
+        level = price.gross_premium if method.gross_premium is None else method.gross_premium
+    else:
+        level = price.premium_with_margin + initial_outgo / price.premium_annuity
+    return ReservePremiums(level, level)
 
 
-def _preliminary_term_premiums(price: Price, margins: Floats) -> list[Leg]:
+def _net_loss(policy: Policy, premiums: ReservePremiums) -> list[Leg]:
+    legs = [policy.cover, policy.premiums.times(-premiums.first_year)]
+    if premiums.renewal != premiums.first_year:
+        legs.append(policy.renewals().times(premiums.first_year - premiums.renewal))
+    return legs
+
+
+def _preliminary_term_premiums(price: Price, margins: Floats) -> ReservePremiums:
     """From time 1, the premium of a policy bought then. In the first year, whatever is left to pay for."""
-    policy, contract, valuation = price.policy, price.policy.contract, price.policy.valuation
-    timeline = valuation.timeline
-    paying = Schedule().by_policy_year(timeline.grid.years, 1, contract.premium_end)
-    later = Leg(contract.premium_status, timeline.stream(paying, contract.premium.frequency))
-    first = Leg(later.status, policy.premiums.flows + -1.0 * later.flows)
-    place = timeline.grid.index(np.array([1.0]))[0]
-    annuity = valuation.reserves([later])[place, 0]
-    if contract.premium.deferral or annuity <= 0:
+    policy, valuation = price.policy, price.policy.valuation
+    renewals = policy.renewals()
+    place = valuation.timeline.grid.index(np.array([1.0]))[0]
+    annuity = valuation.reserves([renewals])[place, 0]
+    if policy.contract.premium.deferral or annuity <= 0:
         raise InputError(
             "option_not_applicable",
             "full_preliminary_term needs premiums in the first year and after it, with everyone alive. "
@@ -122,5 +139,6 @@ def _preliminary_term_premiums(price: Price, margins: Floats) -> list[Leg]:
             "/method",
         )
     renewal = (valuation.reserves([policy.cover])[place, 0] + margins[place, 0]) / annuity
-    unpaid = price.net_single_premium + price.safety_margin - renewal * valuation.value(later)
-    return [first.times(-unpaid / valuation.value(first)), later.times(-renewal)]
+    later = valuation.value(renewals)
+    unpaid = price.net_single_premium + price.safety_margin - renewal * later
+    return ReservePremiums(unpaid / (price.premium_annuity - later), renewal)

@@ -1,6 +1,7 @@
 """Values any payments on a group of lives, on the quicker kernel that can answer."""
 
 from collections.abc import Collection, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,23 @@ class Valuation:
         self.chain = lives_chain(lives, grid, self.smooth) if lives.dependence or needs_states else None
         self._curves: dict[Status, Curve] = {}
 
+    @property
+    def state_count(self) -> int:
+        """How many states `reserves` and `variances` report."""
+        return 1 if self.chain is None else 2 ** len(self.lives.each)
+
+    def under(self, interest: Interest) -> "Valuation":
+        """The same lives on the same grid. Cash flows must be laid out again on its timeline."""
+        other = copy(self)
+        other.timeline = Timeline(self.timeline.grid, interest)
+        return other
+
+    def state_chances(self) -> Floats:
+        """`[grid time, state]`, to go with `reserves`."""
+        if self.chain is None:
+            return self.curve(Status(len(self.lives.each))).survival[:, None]
+        return chain.occupancy(self.chain.steps, np.eye(self.state_count)[0])
+
     def curve(self, status: Status) -> Curve:
         if status not in self._curves:
             self._curves[status] = self.curve_from(status, 0, 0)
@@ -85,13 +103,13 @@ class Valuation:
         """The variance of the present value at issue."""
         status = legs[0].status
         if all(leg.status == status for leg in legs):
-            return float(curve.variances(_total(legs), self.curve(status))[0])
+            return float(curve.variances(total(legs), self.curve(status))[0])
         return float(self.variances(legs)[0, 0])
 
     def reserves(self, legs: Sequence[Leg]) -> Floats:
         """`[grid time, state]`, in money of that time. With no chain, only the state of all alive is there."""
         if self.chain is None:
-            values = curve.reserves(_total(legs), self.curve(legs[0].status))[:, None]
+            values = curve.reserves(total(legs), self.curve(legs[0].status))[:, None]
         else:
             values = chain.reserves(self._by_state(legs, self.chain), self.chain)
         return ratio(values, self.timeline.discount[:, None])
@@ -99,7 +117,7 @@ class Valuation:
     def variances(self, legs: Sequence[Leg]) -> Floats:
         """The variances that go with `reserves`."""
         if self.chain is None:
-            values = curve.variances(_total(legs), self.curve(legs[0].status))[:, None]
+            values = curve.variances(total(legs), self.curve(legs[0].status))[:, None]
         else:
             values = chain.variances(self._by_state(legs, self.chain), self.chain)
         return ratio(values, self.timeline.discount[:, None] ** 2)
@@ -109,7 +127,7 @@ class Valuation:
         due, ending = np.zeros((steps + 1, states)), np.zeros((steps, states))
         running = on_jump = None
         for status in dict.fromkeys(leg.status for leg in legs):
-            flows = _total([leg for leg in legs if leg.status == status])
+            flows = total([leg for leg in legs if leg.status == status])
             holds = status.in_states(len(self.lives.each)).astype(float)
             due += flows.due[:, None] * holds
             if flows.ending is not None:
@@ -127,5 +145,5 @@ class Valuation:
         return StateFlows(due, ending, running, on_jump)
 
 
-def _total(legs: Sequence[Leg]) -> CashFlows:
+def total(legs: Sequence[Leg]) -> CashFlows:
     return sum((leg.flows for leg in legs[1:]), start=legs[0].flows)

@@ -9,7 +9,7 @@ from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.law_lifetime import LawLifetime, SteppedLifetime
 from lifequote.engine.mortality.laws import Law, require_valid_force
-from lifequote.engine.mortality.lifetime import Fractional, Lifetime, TableLifetime
+from lifequote.engine.mortality.lifetime import Fractional, Lifetime, TableLifetime, until_certain
 from lifequote.engine.mortality.tables import ImprovementScale, MortalityTable
 
 # An improved law is projected for so many years of age, and keeps the last year's factor after them.
@@ -56,8 +56,7 @@ class Mortality:
             rates = np.append(rates, 1.0)
         if not len(rates) or (age >= table.last_age + 1 and table.qx[-1] == 1):
             raise table.outside(age)
-        worst = rates.argmax()
-        return TableLifetime(rates[: worst + 1] if rates[worst] == 1 else rates, age, self.fractional, table.extent)
+        return TableLifetime(until_certain(rates), age, self.fractional, table.extent)
 
     def _adjusted(self, rates: Floats, age: float) -> Floats:
         if self.multiplier == 1 and not (self.improvement or self.flat_extra or self.timed_extras):

@@ -25,6 +25,9 @@ class LawLifetime:
     def require(self, years: float) -> None:
         """A law has a force at every later age."""
 
+    def scaled(self, factor: float) -> "LawLifetime":
+        return LawLifetime(self.law, self.age, factor * self.multiplier, factor * self.extra)
+
     def survival(self, times: Floats) -> Floats:
         return np.exp(-self.hazard(times))
 
@@ -60,6 +63,9 @@ class SteppedLifetime:
 
     def require(self, years: float) -> None:
         """A law has a force at every later age."""
+
+    def scaled(self, factor: float) -> "SteppedLifetime":
+        return SteppedLifetime(self.base, factor * self.multipliers, factor * self.extras)
 
     def survival(self, times: Floats) -> Floats:
         return np.exp(-self.hazard(times))

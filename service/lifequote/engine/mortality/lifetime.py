@@ -1,7 +1,7 @@
 """The remaining lifetime of one person, and its form under a table."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -38,6 +38,15 @@ class Lifetime(Protocol):
     def require(self, years: float) -> None:
         """Raise `InputError` unless there are rates for so many years."""
 
+    def scaled(self, factor: float) -> "Lifetime":
+        """With each rate of a table, or the force of a law, multiplied."""
+
+
+def until_certain(rates: Floats) -> Floats:
+    """The rates up to the first 1, after which nobody is left."""
+    worst = rates.argmax()
+    return rates[: worst + 1] if rates[worst] == 1 else rates
+
 
 @dataclass(frozen=True)
 class TableLifetime:
@@ -71,6 +80,9 @@ class TableLifetime:
                 f"The cover needs a rate at age {missing}, but {self.extent} and its last rate is under 1. "
                 'Shorten the cover, or set "close": true on the mortality to give the next age a rate of 1.',
             )
+
+    def scaled(self, factor: float) -> "TableLifetime":
+        return replace(self, rates=until_certain(np.where(self.rates == 1, 1.0, np.minimum(factor * self.rates, 1.0))))
 
     def survival(self, times: Floats) -> Floats:
         lives = np.ones(len(self.rates) + 1)

@@ -1,0 +1,1 @@
+"""The distribution of the loss on a contract."""

@@ -1,0 +1,1 @@
+"""Profit tests on an experience basis."""

@@ -1,0 +1,1 @@
+"""Premiums and reserves under shocks to the basis."""
