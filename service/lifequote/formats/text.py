@@ -29,7 +29,7 @@ _SAMPLE = 200_000
 
 def decode(data: bytes) -> tuple[str, str]:
     """The text, with `\\n` for every line end, and the name of its encoding."""
-    encoding = _encoding(data)
+    encoding = find_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -43,7 +43,8 @@ def decode(data: bytes) -> tuple[str, str]:
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
-def _encoding(data: bytes) -> str:
+def find_encoding(data: bytes) -> str:
+    """The data must not end within a character of UTF-8."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

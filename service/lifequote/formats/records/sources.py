@@ -1,0 +1,68 @@
+"""Opens a file by what it holds, whatever its name."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lifequote.engine.errors import InputError
+from lifequote.formats.records.blocks import Source
+from lifequote.formats.records.delimited import AlignedText, DelimitedText
+from lifequote.formats.records.fields import Field, Hints
+from lifequote.formats.records.headers import HeaderSearch
+from lifequote.formats.records.parquet import ParquetSource
+from lifequote.formats.records.sheet_source import SHEET_LIMITS, SheetSource
+from lifequote.formats.records.text_stream import opened
+from lifequote.formats.sheets import is_workbook, listed, read_book, shown
+
+
+def open_source(file: bytes | Path, fields: Sequence[Field], hints: Hints, max_rows: int | None) -> Source:
+    _check_names(fields, hints)
+    try:
+        if isinstance(file, Path) and not file.is_file():
+            file = file.read_bytes()  # a pipe can be read only once
+        start = _first_bytes(file, 8)
+    except OSError as error:
+        raise InputError("unreadable_file", f"{error.filename} cannot be read: {error.strerror}.") from None
+    search = HeaderSearch(fields, hints)
+    if is_workbook(start):
+        _refuse_hints(hints, "a workbook", "encoding")
+    elif start.startswith(b"PAR1"):
+        _refuse_hints(hints, "Parquet", "encoding", "sheet")
+        parquet = ParquetSource(file, search)
+        if max_rows is not None and parquet.row_count > max_rows:
+            raise too_many_rows(max_rows)
+        return parquet
+    else:
+        _refuse_hints(hints, "text", "sheet")
+        try:
+            return DelimitedText(file, search)
+        except AlignedText:
+            pass
+    return SheetSource(read_book(_first_bytes(file, SHEET_LIMITS.bytes + 1), SHEET_LIMITS), search)
+
+
+def too_many_rows(max_rows: int) -> InputError:
+    return InputError("file_too_large", f"The file has over {max_rows:,} rows, which is the limit here.")
+
+
+def _first_bytes(file: bytes | Path, count: int) -> bytes:
+    with opened(file) as stream:
+        return stream.read(count)
+
+
+def _refuse_hints(hints: Hints, kind: str, *names: str) -> None:
+    for name in names:
+        if getattr(hints, name) is not None:
+            detail = f"{name} does not apply: the file is {kind}. Leave it out."
+            raise InputError("option_not_applicable", detail, f"/{name}")
+
+
+def _check_names(fields: Sequence[Field], hints: Hints) -> None:
+    known = {
+        "columns": (list(hints.columns), [field.name for field in fields]),
+        "choices": (list(hints.choices.values()), [choice for field in fields for choice in field.choices]),
+    }
+    for hint, (given, names) in known.items():
+        for name in given:
+            if name not in names:
+                detail = f"{hint} names {shown(name)}. The names here are {listed(names) or 'none'}."
+                raise InputError("unknown_choice", detail, f"/{hint}")
