@@ -55,10 +55,7 @@ class Gate:
         scope["key_id"] = caller.key_id
         if limit := caller.rate_limit or self._settings.rate_limit:
             self._rates.count(str(caller.key_id), limit)
-        if not caller.may(needed):
-            detail = f"This route needs the scope '{needed}'. The key has {', '.join(sorted(caller.scopes))}."
-            challenge = f'Bearer error="insufficient_scope", scope="{needed}"'
-            raise Refusal(403, InputError("scope_required", detail), headers={"WWW-Authenticate": challenge})
+        require_scope(caller, needed)
         return caller
 
     def _admit_without_key(self, scope: Scope, headers: dict[bytes, bytes], secret: bytes) -> Caller:
@@ -72,6 +69,13 @@ class Gate:
         how = FIRST_KEY if self._keys.never_used else "Send it as `Authorization: Bearer KEY`."
         fault = InputError("key_required", f"This route needs a key. {how}")
         raise Refusal(401, fault, headers={"WWW-Authenticate": "Bearer"})
+
+
+def require_scope(caller: Caller, needed: Literal["calculate", "quote", "admin"]) -> None:
+    if not caller.may(needed):
+        detail = f"This route needs the scope '{needed}'. The key has {', '.join(sorted(caller.scopes))}."
+        challenge = f'Bearer error="insufficient_scope", scope="{needed}"'
+        raise Refusal(403, InputError("scope_required", detail), headers={"WWW-Authenticate": challenge})
 
 
 def _bearer(authorization: bytes) -> bytes:

@@ -18,7 +18,7 @@ from lifequote.api.envelope import Envelope
 from lifequote.api.errors import EXPECTED, Problem, answer_with_problems, as_refusal
 from lifequote.api.logs import AccessLog
 from lifequote.api.metrics import Metrics
-from lifequote.api.routing import Route, Router
+from lifequote.api.routing import Route, Router, calculation_routes
 from lifequote.api.workload import Workload
 from lifequote.settings import Settings
 from lifequote.workflows.refresher import Refresher
@@ -80,7 +80,7 @@ class _Shortcut:
 
     def __init__(self, app: ASGIApp, routes: list[BaseRoute]) -> None:
         self._app = app
-        self._calculations = {route.path: route for route in routes if isinstance(route, Route) and route.calculation}
+        self._calculations = calculation_routes(routes)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         route = self._calculations.get(scope["path"]) if scope.get("method") == "POST" else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -16,6 +16,15 @@ from lifequote.forms.resolver import Resolver, TableLookup
 from lifequote.forms.results import Output
 from lifequote.store.table_cache import NotCached, TableCache
 
+Kind = TypeVar("Kind", bound=Form)
+
+
+def validated(form: type[Kind], document: Any) -> Kind:
+    try:
+        return form.model_validate(document)
+    except ValidationError as error:
+        raise Refusal(422, *input_errors(error.errors(include_input=False), document)) from None
+
 
 @dataclass(frozen=True)
 class Calculation:
@@ -25,10 +34,7 @@ class Calculation:
     grids: Callable[[Any], Sequence[Grid]] | None = None  # the result's rows, for `?format=`
 
     def validate(self, document: Any) -> Form:
-        try:
-            return self.form.model_validate(document)
-        except ValidationError as error:
-            raise Refusal(422, *input_errors(error.errors(include_input=False), document)) from None
+        return validated(self.form, document)
 
     def run(self, request: Form, lookup: TableLookup) -> str:
         """The result as JSON."""

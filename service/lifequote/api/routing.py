@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
+from starlette.routing import BaseRoute
 
 from lifequote.api.access import Access
 from lifequote.api.bodies import MAX_JSON_BYTES, SMALL_BYTES, invalid_text, parse_json, receive_body
@@ -80,6 +81,10 @@ class Route(APIRoute):
         if complaints:
             raise RequestValidationError(complaints, body=document)
         return form
+
+
+def calculation_routes(routes: Sequence[BaseRoute]) -> dict[str, Route]:
+    return {route.path: route for route in routes if isinstance(route, Route) and route.calculation}
 
 
 async def _calculate(calculation: Calculation, request: Request, body: bytes, claim: Claim) -> Response:

@@ -1,0 +1,1 @@
+"""Many calculations in one request."""
