@@ -7,13 +7,14 @@ QUOTES ?= 10000
 
 VENV := .venv
 BIN := $(VENV)/bin
+PEERS := $(VENV)/peers
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest -q
 IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --fork-strategy fewest \
 	--no-annotate --custom-compile-command "make pins"
 
-.PHONY: help run test test-postgres lint faults pins
+.PHONY: help run test test-postgres lint faults bench pins
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -37,9 +38,13 @@ lint: $(VENV)/.tools ## Check format, style, types and the direction of imports
 faults: $(VENV)/.tools ## Kill replicas and a private PostgreSQL under a load of QUOTES quotes. Needs nginx and initdb
 	$(PYTEST) faults --quotes $(QUOTES) -rP --show-capture stdout $(ARGS)
 
+bench: $(PEERS)/.installed ## Measure speed against the peers, in an environment of their own. Needs wrk. ARGS name benchmarks
+	PYTHONPATH=service BENCH_POSTGRES_URL='$(POSTGRES_URL)' $(PEERS)/bin/python -m benchmarks $(ARGS)
+
 pins: $(VENV)/.tools ## Pin the dependencies of pyproject.toml again. ARGS=--upgrade takes the newest
 	$(COMPILE) --output-file requirements.txt $(ARGS)
 	$(COMPILE) --extra dev --constraints requirements.txt --output-file requirements-dev.txt $(ARGS)
+	$(COMPILE) benchmarks/peers.in --constraints requirements.txt --output-file benchmarks/requirements.txt $(ARGS)
 
 # Debian's Python makes no pip in a new environment without python3-venv, so the outer pip may have to.
 $(VENV)/.created:
@@ -55,4 +60,9 @@ $(VENV)/.service: $(VENV)/.created requirements.txt pyproject.toml
 
 $(VENV)/.tools: $(VENV)/.service requirements-dev.txt
 	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@
+
+$(PEERS)/.installed: $(VENV)/.created benchmarks/requirements.txt
+	$(PYTHON) -m venv --without-pip $(PEERS)
+	$(BIN)/python -m pip --python $(PEERS)/bin/python install --quiet --requirement benchmarks/requirements.txt
 	@touch $@

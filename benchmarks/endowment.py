@@ -1,0 +1,69 @@
+"""An endowment's premium and 20 reserves, on a new interest rate each time, in process."""
+
+import numpy as np
+import pyliferisk
+from actuarialmath import LifeTable
+from lifeActuary.commutation_table import CommutationFunctions
+
+from benchmarks.support.report import at_new_rates, faster, require_agreement, side_by_side
+from benchmarks.support.tables import bundled, for_lifeactuary, for_pyliferisk
+from lifequote.engine.interest import YearlyForces
+from lifequote.engine.life.contract import Benefit, Contract
+from lifequote.engine.life.lives import Lives
+from lifequote.engine.life.policy import valuation_for
+from lifequote.engine.life.premiums import price
+from lifequote.engine.life.reserves import reserves
+from lifequote.engine.mortality.basis import Mortality
+from lifequote.engine.schedule import Schedule
+
+AGE, TERM = 45, 20
+TABLE = bundled("emssa-09-male")
+TIMES = np.arange(float(TERM))
+
+# What does not depend on interest is built once, wherever a library allows it.
+MORTALITY, BENEFIT = Mortality(TABLE), Benefit("endowment", Schedule(), TERM)
+_LIFE_TABLE = pyliferisk.Actuarial(nt=for_pyliferisk(TABLE), i=0.0)
+_RATES = for_lifeactuary(TABLE)
+_LIFE = LifeTable().set_table(l=dict(enumerate(_LIFE_TABLE.lx)))
+
+
+def with_lifequote(rate):
+    contract = Contract(Lives((MORTALITY.lifetime(AGE),)), YearlyForces.effective(rate), BENEFIT)
+    priced = price(contract, valuation_for(contract, TIMES))
+    return priced.net_premium, reserves(priced, TIMES).prospective
+
+
+def with_pyliferisk(rate):
+    columns = pyliferisk.Actuarial(lx=_LIFE_TABLE.lx, qx=_LIFE_TABLE.qx, i=rate)
+    return _prospective(lambda x, n: pyliferisk.AExn(columns, x, n), lambda x, n: pyliferisk.aaxn(columns, x, n))
+
+
+def with_lifeactuary(rate):
+    columns = CommutationFunctions(i=100 * rate, mt=_RATES)
+    return _prospective(columns.nAEx, columns.naax)
+
+
+def with_actuarialmath(rate):
+    life = _LIFE.set_interest(i=rate)
+    return _prospective(lambda x, n: life.endowment_insurance(x, t=n), lambda x, n: life.temporary_annuity(x, t=n))
+
+
+def _prospective(insurance, annuity):
+    premium = insurance(AGE, TERM) / annuity(AGE, TERM)
+    return premium, [insurance(AGE + t, TERM - t) - premium * annuity(AGE + t, TERM - t) for t in range(TERM)]
+
+
+def main():
+    peers = [
+        ("pyliferisk", with_pyliferisk, 200, 10),
+        ("lifeActuary", with_lifeactuary, 40, None),
+        ("actuarialmath", with_actuarialmath, 10, None),
+    ]
+    for name, peer, count, goal in peers:
+        require_agreement(np.append(*with_lifequote(0.035)), np.append(*peer(0.035)))
+        ours, theirs = side_by_side(at_new_rates(with_lifequote, 500), at_new_rates(peer, count), rounds=9)
+        faster("Endowment premium and 20 reserves on a new basis", ours / 500, name, theirs / count, goal)
+
+
+if __name__ == "__main__":
+    main()
