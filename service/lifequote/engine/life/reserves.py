@@ -92,16 +92,18 @@ def reserves(
     reported = possible[:, : valuation.state_count]
     wanted = np.zeros((len(grid.times), valuation.state_count))
     np.add.at(wanted, places, reported)
-    preliminary = method.name == "full_preliminary_term" and premiums is None
-    if preliminary:
+    solving_renewal = method.name == "full_preliminary_term" and premiums is None
+    if solving_renewal:
         wanted[grid.index(np.array([1.0])), 0] = 1
     margins = margins_in_reserves(policy.contract.margin, valuation, policy.cover, wanted)
     initial_outgo = method.zillmer_rate * policy.contract.benefit.sums.amounts[0]
     premiums = premiums or _premiums(price, method, initial_outgo, margins)
     legs = policy.gross_loss(premiums.renewal) if method.name == "gross" else _net_loss(policy, premiums)
     values = (valuation.reserves(legs) + margins)[places]
-    if preliminary:
-        values[times < 1] = values[times == 1, 0] = 0
+    if method.name == "full_preliminary_term":
+        values[times < 1] = 0
+    if solving_renewal:
+        values[times == 1, 0] = 0  # but for rounding
     if not np.isfinite(values[reported]).all():
         raise OverflowError  # or it would pass for a state that is not possible
     by_state = np.where(reported, values, np.nan)
