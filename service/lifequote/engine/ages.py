@@ -2,9 +2,16 @@
 
 import calendar
 from datetime import date
+from functools import cache
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
+from lifequote.engine.arrays import Floats, Ints
+
 AgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday", "exact"]
+Days = NDArray[np.datetime64]
 
 
 def months_later(start: date, months: int) -> date:
@@ -26,3 +33,29 @@ def age_on(birth: date, day: date, basis: AgeBasis) -> float:
         return completed + (day >= months_later(birth, 12 * completed + 6))
     last, following = months_later(birth, 12 * completed), months_later(birth, 12 * completed + 12)
     return completed + (day - last).days / (following - last).days
+
+
+def years_of_age(births: Days, days: Days, months_early: int = 0) -> tuple[Ints, Floats]:
+    """For many lives at once: the completed years and the part of the next, by the rules of `age_on`.
+
+    With each birthday taken 6 or 12 `months_early`, the years are the age at the nearest or the next birthday.
+    """
+    origin, month_starts, month_of = _calendar()
+    born, now = ((dates - origin).astype("timedelta64[D]").view(np.int64) for dates in (births, days))
+    day_of_month, month = born - month_starts[month_of[born]], month_of[born] - months_early
+
+    def birthday(years: Ints) -> Ints:
+        return np.minimum(month_starts[month + 12 * years] + day_of_month, month_starts[month + 12 * years + 1] - 1)
+
+    years = (month_of[now] - month) // 12
+    years -= birthday(years) > now
+    last = birthday(years)
+    return years, (now - last) / (birthday(years + 1) - last)
+
+
+@cache
+def _calendar() -> tuple[np.datetime64, Ints, Ints]:
+    """The day on which each month starts, and the month of each day. Numpy's own conversions are far slower."""
+    starts = np.arange("1800-01", "2500-01", dtype="datetime64[M]").astype("datetime64[D]")
+    days = (starts - starts[0]).astype(np.intp)
+    return starts[0], days, np.repeat(np.arange(len(days) - 1), np.diff(days))
