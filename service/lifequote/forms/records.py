@@ -6,12 +6,14 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field
 
 from lifequote.engine.errors import InputError
+from lifequote.formats.numbers import Mark
 from lifequote.formats.records.fields import MAX_LISTED_ROWS, BadRow, DateOrder, Hints, Reading, RowTally
 from lifequote.forms.base import Form
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import Output
 
-DecimalMark = Literal["point", "comma"]
+_MARKS: dict[str, Mark] = {".": ".", ",": ",", "point": ".", "comma": ","}
+
 HintText = Annotated[str, Field(min_length=1, max_length=200)]
 Pairs = Annotated[list[HintText], Field(max_length=100)]
 
@@ -25,7 +27,7 @@ class RecordHints(Form):
     """A workbook's sheet, by name or by position from 1. Needed if several have the columns."""
     encoding: HintText | None = None
     """Of a text file, such as `cp1252`. By default the file shows it."""
-    decimal: DecimalMark | None = None
+    decimal: Literal[".", ",", "point", "comma"] | None = None
     """The decimal mark. Needed if every number with one is like `1.234`."""
     date_order: DateOrder | None = None
     """Needed if every date is like `01/02/2024`."""
@@ -40,7 +42,7 @@ class RecordHints(Form):
         return Hints(
             self.sheet,
             self.encoding,
-            None if self.decimal is None else "." if self.decimal == "point" else ",",
+            _MARKS.get(self.decimal or ""),
             self.date_order,
             self.latest_year,
             _paired("columns", (pair.partition("=") for pair in self.columns), "birth_date=Born on"),
@@ -83,7 +85,7 @@ class FileReading(Output):
     """The header under which each field was found."""
     unused_columns: list[str]
     """The headers of the columns that were not read."""
-    decimal: DecimalMark | None
+    decimal: Mark | None
     """The decimal mark, if a number needed it."""
     date_order: DateOrder | None
     """The order of day and month, if a date needed it."""
@@ -106,7 +108,7 @@ class FileReading(Output):
             header_line=reading.header_line,
             columns=dict(reading.columns),
             unused_columns=list(reading.unused_columns),
-            decimal=None if reading.decimal is None else "point" if reading.decimal == "." else "comma",
+            decimal=reading.decimal,
             date_order=reading.date_order,
             skipped_count=reading.skipped.count,
             skipped_rows=[RowLeftOut.of(row) for row in reading.skipped.first],
