@@ -1,11 +1,23 @@
 """Tail fits, tail prices and aggregate losses."""
 
+from functools import partial
+from typing import Annotated
+
 import numpy as np
+from fastapi import Query, Request
 
 from lifequote.api.downloads import grids_of
 from lifequote.api.risk import examples, tails
 from lifequote.api.risk.aggregate_losses import aggregate_loss
 from lifequote.api.risk.aggregate_schemas import AggregateLossRequest, AggregateLossResult
+from lifequote.api.risk.claim_files import (
+    CLAIMS_BODY,
+    TailFitFileResult,
+    TailFitQuery,
+    TailPriceFileResult,
+    TailPriceQuery,
+    with_claims,
+)
 from lifequote.api.risk.tail_schemas import TailFitRequest, TailFitResult, TailPriceRequest, TailPriceResult
 from lifequote.api.routing import Router
 from lifequote.forms.resolver import Resolver
@@ -16,7 +28,14 @@ router = Router("Risk", access="calculate")
 @router.calculation("/v1/risk/tail-fits", summary="Fit a tail to claims", examples=examples.TAIL_FITS)
 def fit_claims_tail(request: TailFitRequest, resolver: Resolver) -> TailFitResult:
     """The generalised Pareto law, by maximum likelihood, of the amounts by which claims exceed a threshold."""
-    return tails.fitted_tail(np.array(request.claims), request.threshold, resolver)
+    return tails.fitted_tail(request.threshold, np.array(request.claims), resolver)
+
+
+@router.post("/v1/risk/tail-fits/file", summary="Fit a tail to a file of claims", openapi_extra=CLAIMS_BODY)
+async def fit_claims_file_tail(request: Request, query: Annotated[TailFitQuery, Query()]) -> TailFitFileResult:
+    """As `/v1/risk/tail-fits`, with the claims in a file and the threshold in the query."""
+    result, reading = await with_claims(request, query, partial(tails.fitted_tail, query.threshold))
+    return TailFitFileResult(**dict(result), file=reading)
 
 
 @router.calculation("/v1/risk/tail-prices", summary="Price cover for large claims", examples=examples.TAIL_PRICES)
@@ -26,6 +45,13 @@ def price_tail(request: TailPriceRequest, resolver: Resolver) -> TailPriceResult
         return tails.price_from_claims(request, np.array(request.claims), resolver)
     assert request.expected_claims is not None
     return tails.price(request, request.tail.resolve(), request.expected_claims, resolver)
+
+
+@router.post("/v1/risk/tail-prices/file", summary="Price cover from a file of claims", openapi_extra=CLAIMS_BODY)
+async def price_claims_file_tail(request: Request, query: Annotated[TailPriceQuery, Query()]) -> TailPriceFileResult:
+    """As `/v1/risk/tail-prices`, with the claims in a file and the other fields in the query."""
+    result, reading = await with_claims(request, query, partial(tails.price_from_claims, query))
+    return TailPriceFileResult(**dict(result), file=reading)
 
 
 @router.calculation(

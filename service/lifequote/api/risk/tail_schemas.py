@@ -58,7 +58,7 @@ TailForm = Annotated[
 
 
 class Threshold(Form):
-    threshold: Amount
+    threshold: Annotated[Amount, Field(examples=[21000])]
     """The amount where the tail starts. Only claims above it count."""
 
 
@@ -68,7 +68,7 @@ class TailFitRequest(Threshold):
 
 
 class TailCover(Threshold):
-    insureds: Annotated[int, Field(ge=1, le=10**10), WHOLE]
+    insureds: Annotated[int, Field(ge=1, le=10**10, examples=[355469]), WHOLE]
     """How many people share the premium."""
     expected_claims: Annotated[float, Field(ge=0, le=1e10)] | None = None
     """Claims above the threshold in a year, among all the insureds. Default: as many as the claims sent hold."""

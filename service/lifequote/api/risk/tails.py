@@ -16,7 +16,7 @@ from lifequote.forms.results import unless_infinite
 NORMAL_CLAIMS = 30
 
 
-def fitted_tail(claims: Floats, threshold: float, resolver: Resolver) -> TailFitResult:
+def fitted_tail(threshold: float, claims: Floats, resolver: Resolver) -> TailFitResult:
     tail, fit = _fit(claims, threshold, resolver)
     if tail.shape >= 1:
         resolver.warn("mean_infinite", "The shape is 1 or more, so the excess has an infinite mean and variance.")
