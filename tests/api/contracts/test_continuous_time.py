@@ -1,6 +1,6 @@
 """Roque Maye, *Fundamentos de modelación estocástica de planes de pensiones* (UNAM, 2008), chapter 1, recomputed.
 
-Each test is named for its id among the reference values. The last ones check singular forces against scipy's quadrature.
+Each test is named for its reference value. The last one checks singular forces against adaptive quadrature.
 """
 
 import math
