@@ -14,7 +14,7 @@ def at(document, pointer):
     return document
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if "markov" not in case["path"]], ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_reference_case(client, case):
     response = client.post(case["path"], json=case["body"])
     assert response.status_code == case.get("status", 200), response.text

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifequote.engine.arrays import Floats
+from lifequote.engine.arrays import Floats, Ints
 from lifequote.engine.grid import INSTANT, Grid
 from lifequote.engine.markov.jumps import Jumps
 
@@ -23,50 +23,75 @@ class Chain:
     steps: Floats
     jumps: Jumps | None = None
 
+    @property
+    def instants(self) -> Ints:
+        return np.flatnonzero(self.grid.widths < INSTANT)
+
 
 @dataclass(frozen=True)
 class StateFlows:
-    """`due`, `ending` and `running` are as in `CashFlows`, for each state. `on_jump[k, node, m]` is paid at jump m."""
+    """`due`, `ending` and `running` are as in `CashFlows`, for each state. `on_jump[k, node, m]` is paid at jump m.
+
+    A move that is certain has no intensity, and takes a step shorter than `INSTANT`. `on_instant[n, i, j]` is paid on
+    going from i to j in the n-th such step.
+    """
 
     due: Floats
     ending: Floats
     running: Floats | None = None
     on_jump: Floats | None = None
+    on_instant: Floats | None = None
 
 
 def occupancy(steps: Floats, initial: Floats) -> Floats:
     """The chance of each state at each grid time."""
     amounts = np.zeros((len(steps) + 1, len(initial), 1))
-    amounts[-1, :, 0] = initial
-    return roll_back(steps[::-1].swapaxes(1, 2), amounts)[::-1, :, 0]
+    amounts[0, :, 0] = initial
+    return roll_forward(steps, amounts)[..., 0]
 
 
-def reserves(flows: StateFlows, chain: Chain) -> Floats:
-    """Value at each grid time of the payments still to come, given the state then."""
+def expected_payments(flows: StateFlows, chain: Chain) -> Floats:
+    """What is expected at each grid time and within the step that follows it, given the state then."""
     amounts = flows.due.copy()
     amounts[:-1] += np.matvec(chain.steps, flows.ending)
     if (paid := _paid_within(flows, chain)) is not None:
         assert chain.jumps is not None
         amounts[:-1] += chain.jumps.solve_backward(np.zeros(flows.ending.shape), paid)[0]
-    return roll_back(chain.steps, amounts[..., None])[..., 0]
+    if flows.on_instant is not None:
+        amounts[chain.instants] += np.vecdot(chain.steps[chain.instants], flows.on_instant)
+    return amounts
+
+
+def reserves(flows: StateFlows, chain: Chain) -> Floats:
+    """Value at each grid time of the payments still to come, given the state then."""
+    return roll_back(chain.steps, expected_payments(flows, chain)[..., None])[..., 0]
 
 
 def variances(flows: StateFlows, chain: Chain) -> Floats:
     """Variance of the same payments, by Hattendorff's theorem: the value of the squared sums at risk."""
-    at_end = reserves(flows, chain)[1:] + flows.ending
     squares = np.zeros(flows.due.shape)
-    if (paid := _paid_within(flows, chain)) is None:
-        squares[:-1] = _spread(chain.steps, at_end)
-    else:
-        jumps = chain.jumps
-        assert jumps is not None
-        at_risk = jumps.change(jumps.solve_backward(at_end, paid)[1])
-        if flows.on_jump is not None:
-            at_risk += flows.on_jump
-        squares[:-1] = jumps.solve_backward(np.zeros(at_end.shape), jumps.by_source(jumps.rates * at_risk**2))[0]
-        instants = np.flatnonzero(chain.grid.widths < INSTANT)  # a move that is certain has no intensity
-        squares[instants] = _spread(chain.steps[instants], at_end[instants])
+    squares[:-1] = step_variances(flows, chain, reserves(flows, chain)[1:] + flows.ending)
     return np.maximum(roll_back(chain.steps, squares[..., None])[..., 0], 0)
+
+
+def step_variances(flows: StateFlows, chain: Chain, at_end: Floats) -> Floats:
+    """From each state, the variance of what a step pays plus `at_end`, the worth of the state in which it ends."""
+    if (paid := _paid_within(flows, chain)) is None:
+        return _spread(chain.steps, at_end[:, None, :])
+    jumps, instants = chain.jumps, chain.instants
+    assert jumps is not None
+    at_risk = jumps.change(jumps.solve_backward(at_end, paid)[1])
+    if flows.on_jump is not None:
+        at_risk += flows.on_jump
+    squares = jumps.solve_backward(np.zeros(at_end.shape), jumps.by_source(jumps.rates * at_risk**2))[0]
+    outcomes = at_end[instants, None, :] + (0.0 if flows.on_instant is None else flows.on_instant)
+    squares[instants] = _spread(chain.steps[instants], outcomes)
+    return squares
+
+
+def roll_forward(steps: Floats, amounts: Floats) -> Floats:
+    """Solves P[k + 1] = amounts[k + 1] + steps[k].T @ P[k], starting with P = amounts at time 0."""
+    return roll_back(steps[::-1].swapaxes(1, 2), amounts[::-1])[::-1]
 
 
 def roll_back(steps: Floats, amounts: Floats) -> Floats:
@@ -97,6 +122,6 @@ def _paid_within(flows: StateFlows, chain: Chain) -> Floats | None:
 
 
 def _spread(steps: Floats, outcomes: Floats) -> Floats:
-    """The variance of each step's outcome, from each state."""
-    gaps = outcomes[:, None, :] - np.matvec(steps, outcomes)[:, :, None]
+    """The variance of each step's outcome, from each state. `outcomes[k, i, j]` is that of going from i to j."""
+    gaps = outcomes - np.vecdot(steps, outcomes)[:, :, None]
     return np.einsum("kij,kij,kij->ki", steps, gaps, gaps)

@@ -1,0 +1,1 @@
+"""Valuations on a model of states."""
