@@ -11,6 +11,7 @@ SPANISH_ROWS = "".join(f"Cirugía;$ {amount:_}".replace("_", ".") + ",00\r\n" fo
 
 FILES = {
     "a bare list": BARE.encode(),
+    "one column with trailing separators": f"amount\n{BARE}".replace("\n", ",\n").encode(),
     "dollars with commas": ("id,Claim Amount\n" + "".join(f'7,"${amount:,.2f}"\n' for amount in CLAIMS)).encode(),
     "a titled Spanish report with a total": (
         f"Siniestros 2023\r\n\r\nServicio;MONTO (MXN)\r\n{SPANISH_ROWS}Total;{sum(CLAIMS)}\r\n".encode("cp1252")

@@ -34,7 +34,7 @@ class DelimitedText:
         self._head = text.split("\n")
         # The names are known, so the separator is the one that brings them out.
         found = {mark: search.best(self._filled_rows(mark)) for mark in (ONE_COLUMN, ",", ";", "\t", "|")}
-        self._separator = max(found, key=lambda mark: found[mark].merit)
+        self._separator = max(found, key=lambda mark: (found[mark].merit, len(found[mark].names)))
         if not found[self._separator].complete:
             likely = find_separator(text)
             if likely == SPACES and len(found[self._separator].matches) < 2:
