@@ -33,7 +33,7 @@ lint: $(VENV)/.tools ## Check format, style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 faults: $(VENV)/.tools ## Kill replicas and a private PostgreSQL under a load of QUOTES quotes. Needs nginx and initdb
 	$(PYTEST) faults --quotes $(QUOTES) -rP --show-capture stdout $(ARGS)

@@ -45,11 +45,11 @@ def eventually(condition, seconds=60):
 class Replica:
     """`lifequote serve`, with both of its logs in one file."""
 
-    def __init__(self, database_url, folder, *arguments, **settings):
+    def __init__(self, database_url, folder, *arguments, command=COMMAND, **settings):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = folder / f"replica-{self.port}.log"
-        self._command = [*COMMAND, "serve", "--port", str(self.port), *arguments]
+        self._command = [*command, "serve", "--port", str(self.port), *arguments]
         self._environment = environment(database_url, **settings)
 
     def __enter__(self):
