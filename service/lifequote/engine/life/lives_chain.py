@@ -13,7 +13,7 @@ from lifequote.engine.markov.jumps import Jumps, rough_steps
 def max_steps(lives: Lives, smooth: bool) -> int:
     """The work grows with the states squared, and more where each step's equations have to be solved."""
     states = 2 ** len(lives.each)
-    effort = states if lives.dependence else 3 if smooth else 1
+    effort = 8 if lives.dependence else 3 if smooth else 1
     return min(MAX_CELLS // (states**2 * effort), 30_000)
 
 

@@ -12,8 +12,7 @@ from lifequote.engine.life.outcomes import Outcomes
 from lifequote.engine.life.valuation import Leg, Valuation
 
 # Each quantile follows the status from its own time and state to the end.
-MAX_QUANTILES = 1000
-MAX_QUANTILE_STEPS = 1_000_000
+MAX_CURVE_STEPS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -85,8 +84,9 @@ def outcomes_from(valuation: Valuation, leg: Leg, start: int, state: int) -> Out
 
 def require_few_curves(count: int, valuation: Valuation) -> None:
     lives = valuation.lives
-    effort = 2 ** len(lives.each) if lives.dependence else len(lives.each)
-    limit = min(MAX_QUANTILES, max(MAX_QUANTILE_STEPS // (effort * len(valuation.timeline.discount)), 1))
+    effort = 30 * valuation.state_count if lives.dependence else len(lives.each) * (15 if valuation.smooth else 1)
+    overhead = 5000 if effort == len(lives.each) else 30_000  # of each curve, however short
+    limit = max(MAX_CURVE_STEPS // (overhead + effort * len(valuation.timeline.discount)), 1)
     if count > limit:
         raise InputError(
             "too_much_work",

@@ -16,7 +16,7 @@ from lifequote.engine.quadrature import NODE_COUNT, ROUGHNESS, TO_NODES, WEIGHTS
 
 MAX_EXITS = 1.5
 _FROM_NODES = WEIGHTS - TO_NODES
-_BLOCK_ELEMENTS = 50_000  # steps are solved in blocks that fit the processor's cache
+_BLOCK_ELEMENTS = 100_000  # steps are solved in blocks that fit the processor's cache
 
 
 def rough_steps(grid: Grid, forces: Floats, exit_force: Floats) -> Bools:
@@ -53,52 +53,54 @@ class Jumps:
 
     def change(self, per_state: Floats) -> Floats:
         """For each jump, the last axis's value after it less the value before."""
-        return per_state @ self._moves.T
+        return per_state[..., self.targets] - per_state[..., self.sources]
 
     def step_matrices(self) -> Floats:
         """The chance of each state at a step's end, from each at its start."""
         size = self.state_count
+        identity = np.eye(size)
         matrices = np.empty((len(self.rates), size, size))
-        for target, certain in enumerate(np.eye(size)):
-            matrices[..., target] = self.solve_backward(np.broadcast_to(certain, (len(self.rates), size)))[0]
+        for block, generator, rounds in self._blocks():
+            growth = generator.reshape(len(generator), NODE_COUNT, -1)
+            for _ in range(rounds):
+                at_nodes = identity + (_FROM_NODES @ growth).reshape(generator.shape)
+                growth = (generator @ at_nodes).reshape(growth.shape)
+            matrices[block] = identity + (WEIGHTS @ growth).reshape(-1, size, size)
         return np.maximum(matrices, 0)
 
-    def solve_backward(self, at_end: Floats, paid: Floats | None = None) -> tuple[Floats, Floats]:
+    def solve_backward(self, at_end: Floats, paid: Floats) -> tuple[Floats, Floats]:
         """Values at each step's start and nodes, from those at its end and the payments `paid[step, node, state]`."""
-        moves, leaves = self._moves.T, np.eye(self.state_count)[self.sources]
-        at_start, at_nodes = np.empty(at_end.shape), np.empty((len(at_end), NODE_COUNT, self.state_count))
-        for block, iterations in self._blocks():
-            end = at_end[block, None, :]
-            values = np.broadcast_to(end, at_nodes[block].shape)
-            for _ in range(iterations):
-                growth = (self.rates[block] * (values @ moves)) @ leaves + (0.0 if paid is None else paid[block])
+        at_start, at_nodes = np.empty(at_end.shape), np.empty(paid.shape)
+        for block, generator, rounds in self._blocks():
+            values = end = at_end[block, None, :]
+            for _ in range(rounds):
+                growth = np.matvec(generator, values) + paid[block]
                 values = end + _FROM_NODES @ growth
             at_start[block], at_nodes[block] = at_end[block] + WEIGHTS @ growth, values
         return at_start, at_nodes
 
     def solve_forward(self, at_start: Floats) -> Floats:
         """The chance of each state at each node, from the chances at each step's start."""
-        moves = self._moves
         at_nodes = np.empty((len(at_start), NODE_COUNT, self.state_count))
-        for block, iterations in self._blocks():
-            start = at_start[block, None, :]
-            chances = np.broadcast_to(start, at_nodes[block].shape)
-            for _ in range(iterations):
-                chances = start + TO_NODES @ ((self.rates[block] * chances[..., self.sources]) @ moves)
+        for block, generator, rounds in self._blocks():
+            chances = start = at_start[block, None, :]
+            for _ in range(rounds):
+                chances = start + TO_NODES @ np.vecmat(chances, generator)
             at_nodes[block] = chances
         return np.maximum(at_nodes, 0)
 
-    @property
-    def _moves(self) -> Floats:
-        identity = np.eye(self.state_count)
-        return identity[self.targets] - identity[self.sources]
-
-    def _blocks(self) -> Iterator[tuple[slice, int]]:
-        """Runs of steps, and how many rounds of substitution bring each to full precision."""
-        length = max(1, _BLOCK_ELEMENTS // (NODE_COUNT * max(len(self.sources), self.state_count)))
+    def _blocks(self) -> Iterator[tuple[slice, Floats, int]]:
+        """Runs of steps, their `generator[step, node, from, to]`, and the rounds of substitution that they need."""
+        size = self.state_count
+        length = max(1, _BLOCK_ELEMENTS // (NODE_COUNT * size**2))
         for first in range(0, len(self.rates), length):
             block = slice(first, first + length)
-            norm = 2 * float(self.by_source(self.rates[block]).max())
+            rates = self.rates[block]
+            generator = np.zeros((len(rates), NODE_COUNT, size, size))
+            np.add.at(np.moveaxis(generator, (2, 3), (0, 1)), (self.sources, self.targets), np.moveaxis(rates, 2, 0))
+            exits = self.by_source(rates)
+            generator[..., range(size), range(size)] -= exits
             # The error falls as the exponential's series does, and at last by the collocation's spectral radius.
+            norm = 2 * float(exits.max())
             errors = (max(norm**n / math.factorial(n), (0.09 * norm) ** n) for n in range(1, 60))
-            yield block, next((n for n, error in enumerate(errors, start=2) if error < 1e-14), 60)
+            yield block, generator, next((n for n, error in enumerate(errors, start=2) if error < 1e-14), 60)
