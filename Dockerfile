@@ -6,6 +6,7 @@ COPY requirements.txt ./
 RUN python3 -m venv "$VENV" && "$VENV/bin/pip" install --quiet --requirement requirements.txt
 COPY pyproject.toml README.md ./
 COPY migrations migrations
+COPY products products
 COPY tables tables
 COPY service service
 RUN "$VENV/bin/pip" wheel --quiet --no-deps --wheel-dir dist .

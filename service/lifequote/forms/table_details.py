@@ -14,12 +14,12 @@ from lifequote.store.tables import TableDetails
 _SLUG = r"[a-z0-9][a-z0-9._-]{0,63}"
 
 
-def check_slug(slug: str) -> str:
+def check_slug(slug: str, what: str = "table", example: str = "cnsf-2013-male") -> str:
     if not re.fullmatch(_SLUG, slug):
         raise InputError(
             "invalid_slug",
-            f"{slug[:80]!r} cannot name a table. Use up to 64 lower-case letters, digits, hyphens, dots and "
-            "underscores, starting with a letter or a digit, such as 'cnsf-2013-male'.",
+            f"{slug[:80]!r} cannot name a {what}. Use up to 64 lower-case letters, digits, hyphens, dots and "
+            f"underscores, starting with a letter or a digit, such as '{example}'.",
         )
     return slug
 

@@ -3,7 +3,8 @@
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import URL, Engine, MetaData, exc, func, make_url, select, text
@@ -77,6 +78,12 @@ class Database:
             self._refuse_newer_schema(config, session)
             command.upgrade(config, "head")
 
+    def drop_old_pages(self) -> None:
+        """SQLite's log keeps what was overwritten until it is emptied. PostgreSQL leaves that to its vacuum."""
+        if self.is_sqlite:
+            with self._turn_to_write(), closing(self.engine.raw_connection()) as connection:
+                connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -117,6 +124,11 @@ class Database:
             raise DatabaseSetupError(
                 f"Cannot use the database {self.name}: {cause_of(error)}. Check LIFEQUOTE_DATABASE_URL."
             ) from error
+
+
+def in_utc(moment: datetime) -> datetime:
+    """SQLite keeps no time zone; PostgreSQL answers in the session's."""
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def cause_of(error: Exception) -> str:

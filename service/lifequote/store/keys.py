@@ -12,7 +12,7 @@ from typing import Literal
 from sqlalchemy import JSON, DateTime, String, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
-from lifequote.store.database import Base, Database
+from lifequote.store.database import Base, Database, in_utc
 
 Scope = Literal["calculate", "quote", "admin"]
 
@@ -121,5 +121,4 @@ class Keyring:
 
 def _key(row: KeyRow) -> Key:
     caller = Caller(row.owner, frozenset(row.scopes), row.id, row.rate_limit)
-    created_at = row.created_at if row.created_at.tzinfo else row.created_at.replace(tzinfo=UTC)  # SQLite drops it
-    return Key(row.id, row.sha256, row.name, caller, created_at.astimezone(UTC), row.revoked_at is not None)
+    return Key(row.id, row.sha256, row.name, caller, in_utc(row.created_at), row.revoked_at is not None)

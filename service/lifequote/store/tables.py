@@ -11,7 +11,7 @@ from sqlalchemy import JSON, DateTime, ForeignKey, String, Text, select, update
 from sqlalchemy.orm import Mapped, defer, mapped_column
 
 from lifequote.engine.mortality.tables import Table
-from lifequote.store.database import Base, Database
+from lifequote.store.database import Base, Database, in_utc
 from lifequote.store.table_content import TableKind, encode, from_document, kind_of, sha256_of
 
 
@@ -175,9 +175,7 @@ def _new_row(head: TableRow, sha256: str, table: Table, details: TableDetails) -
 
 
 def _entry(row: TableVersionRow) -> TableEntry:
-    # SQLite keeps no time zone; PostgreSQL answers in the session's.
-    created_at = row.created_at.astimezone(UTC) if row.created_at.tzinfo else row.created_at.replace(tzinfo=UTC)
-    details = TableDetails(**row.details)
+    details, created_at = TableDetails(**row.details), in_utc(row.created_at)
     return TableEntry(row.slug, row.version, row.sha256, row.kind, row.first_age, row.last_age, details, created_at)
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from lifequote.engine.arrays import Floats
 from lifequote.engine.cash_flows import CashFlows
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.grid import Frequency
@@ -49,13 +50,15 @@ class AnnuityValue:
     present_value: float
     valuation: Valuation
     legs: list[Leg]
+    certain: CashFlows | None  # the guaranteed payments, which `legs` has as one sum when the deferral ends
 
     def sd(self) -> float:
         return math.sqrt(self.valuation.variance(self.legs))
 
 
-def value_annuity(annuity: Annuity, lives: Lives, interest: Interest) -> AnnuityValue:
-    return _checked(annuity, _valued(annuity, annuity.amounts, _valuation(annuity, lives, interest)))
+def value_annuity(annuity: Annuity, lives: Lives, interest: Interest, times: Floats | None = None) -> AnnuityValue:
+    """`times` are those at which reserves are to follow."""
+    return _checked(annuity, _valued(annuity, annuity.amounts, _valuation(annuity, lives, interest, times)))
 
 
 def annuity_for_price(annuity: Annuity, lives: Lives, interest: Interest, price: float) -> AnnuityValue:
@@ -72,7 +75,7 @@ def annuity_for_price(annuity: Annuity, lives: Lives, interest: Interest, price:
     return _checked(annuity, _valued(annuity, annuity.amounts.starting_at((price - of_growth) / per_unit), valuation))
 
 
-def _valuation(annuity: Annuity, lives: Lives, interest: Interest) -> Valuation:
+def _valuation(annuity: Annuity, lives: Lives, interest: Interest, times: Floats | None = None) -> Valuation:
     certain_until = annuity.deferral + annuity.guarantee
     growth = annuity.amounts.growth_rate
     years = lives.years_to_follow(annuity.status, annuity.end, interest, after=certain_until, growth=growth)
@@ -82,13 +85,13 @@ def _valuation(annuity: Annuity, lives: Lives, interest: Interest) -> Valuation:
     elif annuity.frequency != "continuous" and not annuity.arrears:
         last_payment -= 1 / annuity.frequency
     lives.require(annuity.status, last_payment)
-    return Valuation(lives, interest, max(years, certain_until), annuity.shares, [annuity.frequency])
+    return Valuation(lives, interest, max(years, certain_until), annuity.shares, [annuity.frequency], times)
 
 
 def _valued(annuity: Annuity, schedule: Schedule, valuation: Valuation) -> AnnuityValue:
     timeline = valuation.timeline
     amounts = schedule.by_policy_year(timeline.grid.years, annuity.deferral, annuity.end)
-    legs = []
+    legs, certain = [], None
     if annuity.guarantee:
         guaranteed = amounts.copy()
         guaranteed[annuity.deferral + annuity.guarantee :] = 0
@@ -98,7 +101,7 @@ def _valued(annuity: Annuity, schedule: Schedule, valuation: Valuation) -> Annui
         legs.append(Leg(annuity.status, CashFlows(secured)))
     for_life = timeline.stream(amounts, annuity.frequency, annuity.arrears)
     legs += [Leg(status, share * for_life) for status, share in annuity.shares.items()]
-    return AnnuityValue(schedule.amounts[0], sum(map(valuation.value, legs)), valuation, legs)
+    return AnnuityValue(schedule.amounts[0], sum(map(valuation.value, legs)), valuation, legs, certain)
 
 
 def _checked(annuity: Annuity, value: AnnuityValue) -> AnnuityValue:

@@ -58,7 +58,7 @@ def lay_out(contract: Contract, valuation: Valuation) -> Policy:
     paying = _LEVEL.by_policy_year(years, plan.deferral, contract.premium_end)
     shares, costs = {}, {}
     for expense in contract.expenses:
-        amounts = _charged(expense, years)
+        amounts = charged(expense, years)
         if expense.on == "premium":
             shares[expense.name] = Leg(contract.premium_status, timeline.stream(amounts * paying, plan.frequency))
         elif expense.on == "claim":
@@ -94,7 +94,7 @@ def _benefits(timeline: Timeline, benefit: Benefit, on_death: Floats, at_maturit
     return CashFlows(due, claim=claim)
 
 
-def _charged(expense: Expense, years: int) -> Floats:
+def charged(expense: Expense, years: int) -> Floats:
     amounts = expense.amounts.by_policy_year(years, 0, expense.to_year)
     amounts[: expense.from_year - 1] = 0
     return amounts

@@ -1,0 +1,1 @@
+"""A product as data, and as the routes show it."""
