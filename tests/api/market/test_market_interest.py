@@ -80,3 +80,32 @@ def test_the_drifts_constant_is_not_taken_for_the_long_run_rate(refusal):
     fault = refusal("/v1/premiums", ENDOWMENT | {"interest": VASICEK | {"mu": 0.008}})
     assert fault["pointer"] == "/interest/mu"
     assert "mu / a" in fault["detail"]
+
+
+@both_models
+@pytest.mark.parametrize("timing", ["end_of_year", "immediate"])
+def test_a_markov_valuation_agrees_with_the_premium_route(post, interest, timing):
+    flows = [
+        {"name": "death", "from": ["A"], "to": ["D"], "amount": 1000, "timing": timing},
+        {"name": "maturity", "in": ["A"], "at": 15, "amount": 1000},
+    ]
+    body = {"model": {"type": "lives", "lives": LIVES}, "term": 15, "interest": interest, "cash_flows": flows}
+    chain = post("/v1/markov/valuations", body)
+    benefit = ENDOWMENT["benefit"] | {"timing": timing}
+    single = post("/v1/premiums", {"lives": LIVES, "interest": interest, "benefit": benefit})
+    assert [chain["present_value"], chain["sd"]] == pytest.approx([single["net_single_premium"], single["benefit_sd"]])
+    assert "interest_risk_left_out" in codes(chain)
+
+
+def test_a_markov_valuation_runs_up_to_the_pole_and_no_further(post, refusal):
+    interest = CHEN_GAO | {"volatility": 0.02009705}
+    transitions = [{"from": "alive", "to": "dead", "intensity": 1e-14}]
+    body = {
+        "model": {"type": "intensities", "age": 40, "states": ["alive", "dead"], "transitions": transitions},
+        "interest": interest,
+        "cash_flows": [{"name": "income", "in": ["alive"], "frequency": "continuous"}],
+    }
+    [bond] = bonds(post, interest, [23])
+    assert post("/v1/markov/valuations", body | {"term": 23})["present_value"] == pytest.approx(bond["annuity"])
+    for longer in ({"term": 24}, {}):
+        assert refusal("/v1/markov/valuations", body | longer)["code"] == "price_infinite"
