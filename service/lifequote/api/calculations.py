@@ -32,6 +32,7 @@ class Calculation:
     function: Callable[[Any, Resolver], Output]
     quick: Callable[[Any], bool] | None = None  # whether a request is short enough for the event loop
     grids: Callable[[Any], Sequence[Grid]] | None = None  # the result's rows, for `?format=`
+    chart: Callable[[Any], str] | None = None  # its picture, for `?format=svg`
 
     def validate(self, document: Any) -> Form:
         return validated(self.form, document)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Query, Response
 
 from lifequote.formats.export import Grid, to_csv, to_xlsx
+from lifequote.web.charts import SVG_MEDIA_TYPE
 
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
@@ -16,6 +17,15 @@ FormatQuery = Annotated[Format, Query(description="`json`, or the result's rows 
 # A route's `responses`, beside the JSON of its `response_model`.
 DOWNLOADS: dict[int | str, dict[str, Any]] = {
     200: {"content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in MEDIA_TYPES.values()}}
+}
+
+# The same two, for a result that can also be drawn.
+ChartFormat = Literal[Format, "svg"]
+ChartFormatQuery = Annotated[
+    ChartFormat, Query(description="`json`, the result's rows as a `csv` or `xlsx` file, or an `svg` chart.")
+]
+CHART_DOWNLOADS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {**DOWNLOADS[200]["content"], SVG_MEDIA_TYPE: {"schema": {"type": "string"}}}}
 }
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Coroutine, Mapping, Sequence
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -12,13 +12,23 @@ from starlette.routing import BaseRoute
 from lifequote.api.access import Access
 from lifequote.api.bodies import MAX_JSON_BYTES, SMALL_BYTES, invalid_text, parse_json, receive_body
 from lifequote.api.calculations import Calculation
-from lifequote.api.downloads import DOWNLOADS, FormatQuery, download
+from lifequote.api.downloads import (
+    CHART_DOWNLOADS,
+    DOWNLOADS,
+    ChartFormat,
+    ChartFormatQuery,
+    Format,
+    FormatQuery,
+    download,
+)
 from lifequote.api.errors import PROBLEM_JSON
 from lifequote.api.parameters import check_query, query_parameters
 from lifequote.api.workload import Claim
 from lifequote.engine.errors import InputError
 from lifequote.formats.export import Grid
+from lifequote.forms.results import Output, Result
 from lifequote.store.keys import Caller
+from lifequote.web.charts import SVG_MEDIA_TYPE
 from lifequote.workflows.services import Services
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
@@ -100,14 +110,24 @@ async def _calculate(calculation: Calculation, request: Request, body: bytes, cl
 
 
 def _as_file(calculation: Calculation, document: Any, request: Request) -> Response:
-    assert calculation.grids is not None
     wanted = request.query_params["format"]
-    if wanted not in ("csv", "xlsx"):
-        raise InputError("unknown_choice", "format should be 'json', 'csv' or 'xlsx'.", "/format")
+    choices = get_args(ChartFormat if calculation.chart else Format)
+    if wanted not in choices:
+        raise InputError("unknown_choice", f"format should be one of {', '.join(choices)}.", "/format")
     result = calculation.result(calculation.validate(document), request.app.services.tables.get)
-    return download(
-        "csv" if wanted == "csv" else "xlsx", request.url.path.removeprefix("/v1/"), calculation.grids(result)
-    )
+    return result_as_file(calculation, result, wanted, request.url.path)
+
+
+def result_as_file(calculation: Calculation, result: Output, format: str, path: str) -> Response:
+    """A CSV file or a chart has no place for warnings, so a header gives their codes."""
+    if calculation.chart and format == "svg":
+        response = Response(calculation.chart(result), media_type=SVG_MEDIA_TYPE)
+    else:
+        assert calculation.grids is not None
+        response = download("csv" if format == "csv" else "xlsx", path.removeprefix("/v1/"), calculation.grids(result))
+    if isinstance(result, Result) and result.warnings:
+        response.headers["Lifequote-Warnings"] = ", ".join(dict.fromkeys(notice.code for notice in result.warnings))
+    return response
 
 
 class Router(APIRouter):
@@ -136,16 +156,19 @@ class Router(APIRouter):
         examples: Mapping[str, Any],
         quick: Callable[[Any], bool] | None = None,
         grids: Callable[[Any], Sequence[Grid]] | None = None,
+        chart: Callable[[Any], str] | None = None,
     ) -> Callable[[Function], Function]:
         """Serve `function(request: SomeForm, resolver: Resolver) -> SomeResult` by POST, off the event loop.
 
-        With `grids`, which takes the result, the route also answers `?format=csv` and `?format=xlsx`.
+        With `grids`, which takes the result, the route also answers `?format=csv` and `?format=xlsx`;
+        with `chart` as well, `?format=svg`.
         """
 
         def register(function: Function) -> Function:
             signature = inspect.signature(function)
             request = signature.parameters["request"]
-            format = inspect.Parameter("format", inspect.Parameter.KEYWORD_ONLY, default="json", annotation=FormatQuery)
+            formats = ChartFormatQuery if chart else FormatQuery
+            format = inspect.Parameter("format", inspect.Parameter.KEYWORD_ONLY, default="json", annotation=formats)
             parameters = [request, format] if grids else [request]
 
             def described() -> None:
@@ -159,12 +182,12 @@ class Router(APIRouter):
                 name=function.__name__,
                 summary=summary,
                 description=inspect.getdoc(function) or summary,
-                responses=DOWNLOADS if grids else None,
+                responses=CHART_DOWNLOADS if chart else DOWNLOADS if grids else None,
                 openapi_extra=json_examples(examples),
             )
             route = self.routes[-1]
             assert isinstance(route, Route)
-            route.calculation = Calculation(request.annotation, function, quick, grids)
+            route.calculation = Calculation(request.annotation, function, quick, grids, chart)
             return function
 
         return register
