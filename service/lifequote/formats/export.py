@@ -45,12 +45,7 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> dict[str, Value]:
 
 def as_text(text: str) -> str:
     """With an apostrophe before what a spreadsheet would run when it opens a CSV file."""
-    return f"'{text}" if _FORMULA.match(text.lstrip("'")) else text
-
-
-def from_text(cell: str) -> str:
-    """Undoes `as_text`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell.lstrip("'")) else cell
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def to_csv(grid: Grid) -> bytes:

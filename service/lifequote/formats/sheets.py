@@ -80,7 +80,10 @@ def check_size(data: bytes, limits: FileLimits) -> None:
 
 def read_book(data: bytes, limits: FileLimits) -> Book:
     check_size(data, limits)
-    book = _workbook(data, limits) if is_workbook(data) else text_book(*decode(data), limits)
+    return _not_empty(_workbook(data, limits)) if is_workbook(data) else text_book(*decode(data), limits)
+
+
+def _not_empty(book: Book) -> Book:
     if not any(sheet.rows for sheet in book.sheets):
         raise InputError("empty_file", "The file is empty. Send its bytes as the body, as curl's --data-binary does.")
     return book
@@ -105,7 +108,7 @@ def text_book(text: str, encoding: str, limits: FileLimits) -> Book:
     else:
         numbered = _delimited_rows(text, separator or "\x1f")
     skipped = 1 if declares_separator(text) else 0
-    return Book("text", [_sheet("", (row for row in numbered if row[0] > skipped))], encoding, separator)
+    return _not_empty(Book("text", [_sheet("", (row for row in numbered if row[0] > skipped))], encoding, separator))
 
 
 def _delimited_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -19,7 +19,7 @@ Rows = list[list[Any]]
 # Calamine gives an error such as #REF! as an empty cell. These find them, so that they can be turned into text.
 _XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]{0,200}?\bt=["'])e(["'])""")
 _ODS_ERROR = re.compile(rb'<table:table-cell [^<>]{0,2000}calcext:value-type="error"[^<>]{0,500}>')
-_ODS_VALUE = re.compile(rb' office:(?:string-value|value|value-type)="[^"]*"')
+_ODS_VALUE = re.compile(rb' (?:office|calcext):(?:string-value|value|value-type)="[^"]*"')
 _XLS_ERROR = re.compile(rb"(\x05\x02\x08\x00.{6}[\x00\x07\x0f\x17\x1d\x24\x2a])\x01", re.DOTALL)
 _XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02(\x00[\x00\x07\x0f\x17\x1d\x24\x2a]\x00{3}\xff\xff)", re.DOTALL)
 
@@ -63,7 +63,7 @@ def _with_errors_as_text(data: bytes, max_unpacked: int) -> bytes:
 
 
 def _ods_text_cell(tag: re.Match[bytes]) -> bytes:
-    return _ODS_VALUE.sub(b"", tag[0]).replace(b" ", b' office:value-type="string" ', 1)
+    return _ODS_VALUE.sub(b"", tag[0]).replace(b"table-cell", b'table-cell office:value-type="string"', 1)
 
 
 def _sheets(data: bytes, max_cells: int) -> list[tuple[str, bool, Rows]]:

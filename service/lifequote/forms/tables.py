@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Any
 
 from lifequote.engine.mortality.tables import Table
-from lifequote.forms.results import Output
+from lifequote.forms.results import Notice, Output
+from lifequote.forms.table_hints import Inferred
 from lifequote.store.table_content import TableKind, as_document
 from lifequote.store.tables import TableDetails, TableEntry, TableVersion
 
@@ -88,3 +89,14 @@ def stored_fields(found: TableVersion, retired: bool = False) -> dict[str, Any]:
     """The fields of `StoredTable`."""
     fields = table_fields(found.table, found.details, found.sha256)
     return {**fields, "slug": found.slug, "version": found.version, "retired": retired}
+
+
+class TablePreview(WithRates):
+    inferred: Inferred
+    """How the file was read."""
+    warnings: list[Notice]
+    """Things to check before pricing on the table. Often empty."""
+
+
+class UploadedTable(TablePreview, StoredTable):
+    """The stored table, with how its file was read."""

@@ -1,21 +1,24 @@
 from typing import Annotated
 
-from fastapi import Query, Response
+from fastapi import Path, Query, Request, Response
 
 from lifequote.api.downloads import DOWNLOADS, FormatQuery, download
 from lifequote.api.paging import Page, Paging, invalid_cursor
 from lifequote.api.routing import Router, ServicesOfApp
 from lifequote.api.tables.lookup import NamedVersion, SlugInPath, not_found
 from lifequote.api.tables.schemas import LifeTable
+from lifequote.api.tables.uploads import FILE_BODY, read_upload
 from lifequote.formats.export import Grid
 from lifequote.formats.tables.export import rates_grid
 from lifequote.forms.base import MAX_AMOUNT, MAX_YEARS
 from lifequote.forms.interest import Rate
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.table_details import Country, TableSex
-from lifequote.forms.tables import StoredTable, TableSummary, stored_fields
+from lifequote.forms.table_hints import TableUpload
+from lifequote.forms.tables import StoredTable, TablePreview, TableSummary, UploadedTable, stored_fields
 from lifequote.store.table_content import TableKind
 from lifequote.workflows.life_tables import life_table_rows
+from lifequote.workflows.table_import import import_table, preview_table
 from lifequote.workflows.table_listing import TableFilter
 
 reading = Router("Tables", access="calculate")
@@ -96,6 +99,40 @@ def get_life_table(
     if format != "json":
         return download(format, f"{found.slug}-life-table", [Grid.of_records("Life table", rows)])
     return LifeTable.model_validate({"radix": radix, "interest": interest, "rows": rows, **resolver.stamp()})
+
+
+@reading.post(
+    "/v1/tables/preview",
+    summary="Read a table file without storing it",
+    response_model_exclude_unset=True,
+    openapi_extra=FILE_BODY,
+)
+async def preview_table_file(request: Request, upload: Annotated[TableUpload, Query()]) -> TablePreview:
+    """The same reading as an upload's, with what was inferred and any warnings."""
+    return await read_upload(request, lambda data: preview_table(data, upload))
+
+
+@changing.put(
+    "/v1/tables/{slug}",
+    summary="Upload a table",
+    status_code=201,
+    response_description="The rates are new, and make a new version",
+    responses={200: {"model": UploadedTable, "description": "The latest version has these rates already"}},
+    response_model_exclude_unset=True,
+    openapi_extra=FILE_BODY,
+)
+async def upload_table(
+    services: ServicesOfApp,
+    request: Request,
+    response: Response,
+    slug: Annotated[str, Path(description="The name to store the table under.", examples=["my-table"])],
+    upload: Annotated[TableUpload, Query()],
+) -> UploadedTable:
+    """Unchanged rates make no version, but the metadata sent with them replaces the latest version's."""
+    table, is_new = await read_upload(request, lambda data: import_table(services, slug, data, upload))
+    response.status_code = 201 if is_new else 200
+    response.headers["Location"] = f"/v1/tables/{table.slug}?version={table.version}"
+    return table
 
 
 @changing.delete("/v1/tables/{slug}", summary="Retire a table", status_code=204)

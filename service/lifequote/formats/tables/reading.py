@@ -1,0 +1,66 @@
+"""One reading of a file: the user's hints going in, and what was inferred coming out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from lifequote.engine.errors import Caution, InputError
+from lifequote.formats.numbers import Mark
+from lifequote.formats.sheets import listed
+
+Unit = Literal["per_unit", "per_cent", "per_mille", "per_100000"]
+Quantity = Literal["qx", "px", "lx", "mx"]
+Kind = Literal["aggregate", "select", "improvement", "decrements"]
+SelectAges = Literal["issue", "attained"]
+
+MAX_AGE = 150
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Each settles something that a file can leave open."""
+
+    column: str | None = None
+    sheet: str | None = None
+    unit: Unit | None = None
+    quantity: Quantity | None = None
+    kind: Kind | None = None
+    year: int | None = None
+    age_column: str | None = None
+    first_age: int | None = None
+    select_ages: SelectAges | None = None
+    decimal: Mark | None = None
+    expand: bool = False
+
+
+@dataclass
+class Reading:
+    hints: Hints
+    facts: dict[str, Any] = field(default_factory=dict)  # under the name of the hint that each answers, if one does
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+    details: dict[str, str] = field(default_factory=dict)  # metadata that the file states
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def warn(self, code: str, detail: str) -> None:
+        if (caution := Caution(code, detail)) not in self.warnings:
+            self.warnings.append(caution)
+
+    def refuse_unused_hints(self) -> None:
+        """A hint that settled nothing means that the user has another file in mind, or misread this one."""
+        for name in (hint.name for hint in fields(Hints) if hint.name != "expand"):
+            if getattr(self.hints, name) is not None and name not in self.facts:
+                raise InputError(
+                    "option_not_applicable", f"{name} does not apply to this file. Leave it out.", f"/{name}"
+                )
+
+
+def choose(hint: str, reason: str, choices: Iterable[str]) -> InputError:
+    return InputError("ambiguous_file", f"{reason} Send {hint} with one of: {listed(choices)}.", f"/{hint}")
+
+
+def unsupported(reason: str) -> InputError:
+    return InputError("unsupported_table", reason)
