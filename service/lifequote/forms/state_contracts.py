@@ -1,5 +1,6 @@
 """A contract on a model of states, with the rules that tie its parts together."""
 
+import math
 from typing import Annotated, Self
 
 import numpy as np
@@ -17,10 +18,11 @@ from lifequote.forms.interest import InterestForm, resolve_interest
 from lifequote.forms.lives import Dated, require_dates
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.state_flows import CashFlowForm, StatePremiumForm
-from lifequote.forms.state_models import ModelForm, state_index
+from lifequote.forms.state_models import Duration, ModelForm, state_index
 
 MAX_CASH_FLOWS = 30
 MAX_TIMES = 2000
+MAX_DURATIONS = 20
 
 
 class StateContractForm(Dated):
@@ -28,6 +30,8 @@ class StateContractForm(Dated):
     """The states, and how people move among them."""
     initial_state: Name | None = None
     """The state at time 0. By default, the first."""
+    initial_duration: Duration | None = None
+    """The years already spent in that state, where rates or payments depend on them. By default, 0."""
     term: Term | None = None
     """The years of the contract. It may be left out where the model runs out by itself."""
     interest: InterestForm
@@ -38,6 +42,8 @@ class StateContractForm(Dated):
     """How premiums are paid. Their amount is solved for."""
     times: Annotated[list[Time], Field(min_length=1, max_length=MAX_TIMES)] | None = None
     """When to report probabilities and reserves. By default, every anniversary."""
+    durations: Annotated[list[Duration], Field(min_length=1, max_length=MAX_DURATIONS)] | None = None
+    """Where rates or payments depend on the years spent in a state: adds the reserves after each of these."""
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -74,7 +80,32 @@ class StateContractForm(Dated):
         premium = flows.pop("/premium", None)
         assert premium is None or isinstance(premium, Stream)
         benefits = {form.name: flow for form, flow in zip(self.cash_flows, flows.values(), strict=True)}
-        return StateContract(model, interest, years, times, benefits, premium, initial)
+        contract = StateContract(
+            model, interest, years, times, benefits, premium, initial, self.initial_duration or 0.0
+        )
+        if not contract.depends_on_duration:
+            for field in ("initial_duration", "durations"):
+                self.refuse(field, "no rate or payment depends on the time spent in a state")
+        self._warn(contract, resolver)
+        return contract
+
+    def _warn(self, contract: StateContract, resolver: Resolver) -> None:
+        model = contract.model
+        open_ended = self.term is None and any(flow.end is None for flow in contract.flows)
+        rates_end = self.model.type in ("decrements", "matrices") and model.limit == contract.years
+        if open_ended and rates_end and model.remaining(0, contract.years)[-1] > 1e-9:
+            resolver.warn(
+                "term_from_rates",
+                f"With no term, the contract stops after {contract.years} years, where the rates end. "
+                "Nothing later is valued, although people can still move then.",
+            )
+        for flow in contract.flows:
+            if isinstance(flow, Stream) and flow.band and model.links[flow.states][:, flow.states].any():
+                resolver.warn(
+                    "duration_restarts",
+                    "A waiting period and a maximum benefit period start again at every move, "
+                    "even from one state of an in list to another.",
+                )
 
     def _flows(self, model: Model) -> dict[str, Flow]:
         """The cash flows and the premium, by their pointers."""
@@ -92,13 +123,18 @@ class StateContractForm(Dated):
         return flows
 
     def _require_steps_for(self, flow: Flow) -> None:
-        if flow.frequency == 1 and not (isinstance(flow, LumpSum) and flow.time % 1):
+        if flow.frequency != 1:
+            pointer = "/timing" if isinstance(flow, Claim) else "/frequency"
+        elif isinstance(flow, LumpSum) and flow.time % 1:
+            pointer = "/at"
+        elif flow.band:
+            pointer = "/waiting_period" if flow.band[0] or flow.band[1] == math.inf else "/maximum_benefit_period"
+        else:
             return
-        pointer = "/at" if isinstance(flow, LumpSum) else "/timing" if isinstance(flow, Claim) else "/frequency"
         if self.model.type == "matrices":
-            raise _only_yearly("Pay on anniversaries, or describe the model by intensities.", pointer)
+            raise _only_yearly("For anything within the year, describe it by intensities.", pointer)
         if self.model.type == "decrements" and self.model.rates_are == "dependent" and self.model.fractional is None:
-            raise _only_yearly('Pay on anniversaries, or set "fractional": "udd" or "constant_force" on it.', pointer)
+            raise _only_yearly('For anything within the year, set "fractional": "udd" or "constant_force".', pointer)
 
     def _times(self) -> Floats | None:
         if self.times is None:
@@ -131,7 +167,7 @@ class StateContractForm(Dated):
 
 
 def _require_exit(flow: Stream, model: Model) -> None:
-    if (endless := flow.states & absorbing(model)).any():
+    if (endless := flow.states & absorbing(model)).any() and not (flow.band and flow.band[1] < math.inf):
         raise missing(
             "term",
             f"Nobody leaves '{model.states[int(endless.argmax())]}', so this would be paid for ever. "

@@ -1,7 +1,8 @@
 """Cash flows and premiums on a model of states."""
 
+import math
 from collections.abc import Sequence
-from typing import Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -20,7 +21,9 @@ from lifequote.forms.payments import (
     PaymentTiming,
     schedule,
 )
-from lifequote.forms.state_models import StateNames, state_index
+from lifequote.forms.state_models import Duration, StateNames, state_index
+
+_BY_DURATION = ("waiting_period", "maximum_benefit_period")
 
 
 def _chosen(names: Sequence[str], states: Sequence[str], field: str) -> Bools:
@@ -39,6 +42,16 @@ class _Payments(Form):
     """The years of payment or cover, after the deferral. By default, until the model ends."""
     growth: Growth | None = None
     """Of the yearly amount, from the end of the deferral."""
+    waiting_period: Duration | None = None
+    """With `in`: nothing is paid until a stay in the state has lasted so many years. Each stay waits afresh."""
+    maximum_benefit_period: Annotated[Duration, Field(gt=0)] | None = None
+    """With `in`: the most years paid for in one stay, counted from the end of the waiting period."""
+
+    def _band(self) -> tuple[float, float] | None:
+        if self.waiting_period is None and self.maximum_benefit_period is None:
+            return None
+        start = self.waiting_period or 0.0
+        return start, start + (self.maximum_benefit_period or math.inf)
 
     def _stream(self, states: Bools, amount: float | list[float], arrears: bool) -> Stream:
         return Stream(
@@ -46,6 +59,7 @@ class _Payments(Form):
             amounts=schedule(amount, self.growth),
             frequency=self.frequency,
             arrears=arrears,
+            band=self._band(),
             deferral=self.deferral,
             term=self.term,
         )
@@ -89,7 +103,7 @@ class CashFlowForm(_Payments):
             field = "to" if self.from_ is None else "from"
             raise InputError("option_not_applicable", "A cash flow has in, or from and to, not both.", f"/{field}")
         elif self.at is not None:
-            for field in ("frequency", "timing", "deferral", "term", "growth"):
+            for field in ("frequency", "timing", "deferral", "term", "growth", *_BY_DURATION):
                 self.refuse(field, "a lump sum is paid once, at its own time")
             if isinstance(self.amount, list):
                 raise InputError("invalid_value", "A lump sum has one amount, not a list.", "/amount")
@@ -105,6 +119,8 @@ class CashFlowForm(_Payments):
             raise missing(field, "A cash flow needs in, or both from and to.")
         self.refuse("at", "a move is paid for when it happens")
         self.refuse("frequency", "timing says when a move is paid for")
+        for field in _BY_DURATION:
+            self.refuse(field, "it belongs to payments while in a state")
         if self.timing not in (None, *CLAIM_FREQUENCIES):
             raise InputError(
                 "unknown_choice",

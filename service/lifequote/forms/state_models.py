@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -38,8 +39,10 @@ from lifequote.forms.resolver import Resolver, TableReference
 MAX_STATES = 64
 MAX_INTENSITY_STATES = 20
 MAX_TRANSITIONS = 100
+MAX_DURATION_BANDS = 24
 _ROW_TOLERANCE = 1e-6
 
+Duration = Annotated[float, Field(ge=0, le=MAX_YEARS)]
 StateNames = Annotated[list[Name], Field(min_length=1, max_length=MAX_STATES)]
 
 
@@ -198,20 +201,55 @@ def _transition(source: int, target: int, form: IntensityForm, age: float, resol
     return Transition.at_force(source, target, life)
 
 
+class DurationBand(Form):
+    from_duration: Duration
+    """The years spent in the state from which this band applies, until the next. The first band's is 0."""
+    intensity: IntensityForm
+    """The force of the move, a year: a number, or any mortality, which is read at the age reached."""
+
+
 class TransitionForm(Form):
     from_: Name = Field(alias="from")
     """The state that is left."""
     to: Name
     """The state that is entered."""
-    intensity: IntensityForm
+    intensity: IntensityForm | None = None
     """The force of the move, a year: a number, or any mortality."""
+    by_duration: Annotated[list[DurationBand], Field(min_length=1, max_length=MAX_DURATION_BANDS)] | None = None
+    """In place of `intensity`, where the force depends on how long the stay in the state has lasted."""
+
+    @model_validator(mode="after")
+    def _one_force(self) -> Self:
+        if self.intensity is not None:
+            self.refuse("by_duration", "the transition has one intensity")
+        elif self.by_duration is None:
+            raise missing("intensity", "A transition needs its intensity, or bands by_duration.")
+        starts = [band.from_duration for band in self.by_duration or []]
+        for index, start in enumerate(starts):
+            if start <= starts[index - 1] if index else start != 0:
+                raise InputError(
+                    "out_of_range",
+                    "from_duration must be 0 in the first band, and rise from each band to the next.",
+                    f"/by_duration/{index}/from_duration",
+                )
+        return self
 
     def resolve(self, states: Sequence[str], age: float, resolver: Resolver) -> list[Transition]:
         source, target = state_index(self.from_, states, "/from"), state_index(self.to, states, "/to")
         if source == target:
             raise InputError("invalid_value", f"A transition must lead out of '{self.to}', to another state.", "/to")
-        with within("/intensity"):
-            return [replace(_transition(source, target, self.intensity, age, resolver), pointer="/intensity")]
+        bands = self.by_duration or []
+        forces = {f"/by_duration/{index}/intensity": band.intensity for index, band in enumerate(bands)}
+        if self.intensity is not None:
+            forces = {"/intensity": self.intensity}
+        edges = [0.0, *(band.from_duration for band in bands[1:]), math.inf]
+        transitions = []
+        for (pointer, force), band in zip(forces.items(), pairwise(edges), strict=True):
+            with within(pointer):
+                transitions.append(
+                    replace(_transition(source, target, force, age, resolver), band=band, pointer=pointer)
+                )
+        return transitions
 
 
 class IntensitiesForm(Form):

@@ -1,7 +1,8 @@
 import math
 from collections.abc import Iterable
+from typing import Any
 
-from lifequote.api.markov.schemas import MarkovRequest, MarkovResult
+from lifequote.api.markov.schemas import MarkovRequest, MarkovResult, ReservesAtDuration
 from lifequote.api.routing import Router
 from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError
@@ -37,6 +38,43 @@ SICKNESS = {
         {"name": "bonus", "in": ["healthy"], "at": 10, "amount": 1000},
     ],
     "premium": {"in": ["healthy"], "frequency": 12},
+}
+INCOME_PROTECTION = {
+    "model": {
+        "type": "intensities",
+        "age": 40,
+        "states": ["healthy", "sick", "dead"],
+        "transitions": [
+            {"from": "healthy", "to": "sick", "intensity": 0.25},
+            {
+                "from": "sick",
+                "to": "healthy",
+                "by_duration": [
+                    {"from_duration": 0, "intensity": 12},
+                    {"from_duration": 0.25, "intensity": 2},
+                    {"from_duration": 1, "intensity": 0.3},
+                ],
+            },
+            {"from": "healthy", "to": "dead", "intensity": "cnsf-2000-i"},
+            {"from": "sick", "to": "dead", "intensity": {"table": "cnsf-2000-i", "multiplier": 5}},
+        ],
+    },
+    "term": 25,
+    "interest": 0.05,
+    "cash_flows": [
+        {
+            "name": "income",
+            "in": ["sick"],
+            "amount": 240000,
+            "frequency": 12,
+            "timing": "arrears",
+            "waiting_period": 0.25,
+            "maximum_benefit_period": 5,
+        }
+    ],
+    "premium": {"in": ["healthy"], "frequency": 12},
+    "times": [0, 10],
+    "durations": [0.25, 1],
 }
 WIDOW = {
     "model": {
@@ -79,6 +117,8 @@ CARE = {
 def _grids(result: MarkovResult) -> list[Grid]:
     columns = {f"probability.{state}": values for state, values in result.probabilities.items()}
     columns |= {f"reserve.{state}": values for state, values in result.reserves.items()}
+    for each in result.reserves_by_duration or []:
+        columns |= {f"reserve.{state}.{each.duration!r}": values for state, values in each.reserves.items()}
     totals = result.model_dump(include={"present_value", "sd", "premium_annuity", "premium", "loss_sd"})
     totals |= {f"present_values.{name}": value for name, value in result.present_values.items()}
     grids = [
@@ -100,6 +140,7 @@ def _grids(result: MarkovResult) -> list[Grid]:
     summary="Value cash flows on a model of states",
     examples={
         "Sickness and death": SICKNESS,
+        "Income protection, with a waiting period": INCOME_PROTECTION,
         "A widow's pension": WIDOW,
         "Leaving work, by cause": LEAVING_WORK,
         "Care, in yearly steps": CARE,
@@ -122,6 +163,13 @@ def calculate_markov_valuation(request: MarkovRequest, resolver: Resolver) -> Ma
     def by_state(table: Floats) -> dict[str, list[float]]:
         return dict(zip(states, table.T.tolist(), strict=True))
 
+    extras: dict[str, Any] = {"matrices": values.matrices().clip(0, 1).tolist()} if request.include else {}
+    if request.durations:
+        tables = values.reserves_by_duration(valuation.loss, request.durations)
+        extras["reserves_by_duration"] = [
+            ReservesAtDuration(duration=duration, reserves=by_state(table))
+            for duration, table in zip(request.durations, tables, strict=True)
+        ]
     return MarkovResult(
         present_value=math.fsum(valuation.present_values.values()),
         present_values=valuation.present_values,
@@ -133,6 +181,6 @@ def calculate_markov_valuation(request: MarkovRequest, resolver: Resolver) -> Ma
         times=contract.times.tolist(),
         probabilities=by_state(values.probabilities().clip(0, 1)),
         reserves=by_state(values.reserves(valuation.loss)),
-        **({"matrices": values.matrices().clip(0, 1).tolist()} if request.include else {}),
+        **extras,
         **resolver.stamp(),
     )

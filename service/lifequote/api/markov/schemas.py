@@ -2,13 +2,20 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from lifequote.forms.results import Result
+from lifequote.forms.results import Output, Result
 from lifequote.forms.state_contracts import StateContractForm
 
 
 class MarkovRequest(StateContractForm):
     include: Annotated[list[Literal["matrices"]], Field(max_length=1)] = Field(default_factory=list)
     """`matrices` adds the k-step matrices."""
+
+
+class ReservesAtDuration(Output):
+    duration: float
+    """The years spent in the state."""
+    reserves: dict[str, list[float]]
+    """For each state, the reserve at each time."""
 
 
 class MarkovResult(Result):
@@ -32,5 +39,7 @@ class MarkovResult(Result):
     """The chance of each state at each time, from the initial state."""
     reserves: dict[str, list[float]]
     """The cash flows less the premiums still to come, given each state at each time."""
+    reserves_by_duration: list[ReservesAtDuration] | None = None
+    """With `durations`: the reserves of stays that have lasted so long. `reserves` are for one that has just begun."""
     matrices: list[list[list[float]]] | None = None
     """With `include`: for each time, the chance of the column's state then, from the row's at time 0."""

@@ -1,5 +1,7 @@
 """Values of cash flows on a Markov chain."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lifequote.engine.arrays import Floats, ratio
@@ -56,6 +58,10 @@ class ChainValues:
         flows, _, under_way = self._laid_out(mix)
         values = thiele.reserves(flows, self._chain) + under_way
         return ratio(values[self._places], self._timeline.discount[self._places, None])
+
+    def reserves_by_duration(self, mix: Mix, durations: Sequence[float]) -> list[Floats]:
+        """A Markov chain forgets how long a stay has lasted."""
+        return [self.reserves(mix)] * len(durations)
 
     def _laid_out(self, mix: Mix) -> tuple[StateFlows, list[tuple[PeriodClaims, Floats]], Floats]:
         """The flows, with each period's expected claims due at its start; those claims; and their worth after it."""

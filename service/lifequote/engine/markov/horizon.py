@@ -9,7 +9,7 @@ from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.interest import Interest
 from lifequote.engine.life.lives import MAX_HORIZON
-from lifequote.engine.markov.flows import Flow, LumpSum
+from lifequote.engine.markov.flows import Flow, LumpSum, Stream
 from lifequote.engine.markov.model import Model, absorbing
 
 _NEGLIGIBLE = 1e-14
@@ -21,10 +21,11 @@ def horizon(model: Model, flows: Sequence[Flow], interest: Interest, times: Floa
     """The years to follow, and the times to report: those given, or each anniversary until the model has run out."""
     last_end = max((flow.end or 0 for flow in flows), default=0)
     last_time = 0 if times is None else math.ceil(times.max())
+    overrun = math.ceil(max((_after_last_move(flow, model) for flow in flows), default=0))
     if flows and all(flow.end is not None for flow in flows):
         years = max(last_end, last_time, 1)
     elif model.limit < math.inf:
-        years = max(int(model.limit), last_end, last_time)
+        years = max(int(model.limit) + overrun, last_end, last_time)
     else:
         _require_an_end(model)
         if times is None:
@@ -32,8 +33,15 @@ def horizon(model: Model, flows: Sequence[Flow], interest: Interest, times: Floa
         yearly = [flow for flow in flows if not isinstance(flow, LumpSum)]
         start = max([math.ceil(times.max(initial=0)), *(flow.deferral for flow in yearly)])
         growth = max([0.0, *(flow.amounts.growth_rate for flow in yearly)])
-        years = max(_settled_by(model, interest, start, growth), last_end)
+        years = max(_settled_by(model, interest, start, growth) + overrun, last_end)
     return years, np.arange(years + 1.0) if times is None else times
+
+
+def _after_last_move(flow: Flow, model: Model) -> float:
+    """For how long a flow with no term can pay in a state that nobody leaves."""
+    if isinstance(flow, Stream) and flow.band and flow.term is None and (flow.states & absorbing(model)).any():
+        return flow.band[1]
+    return 0.0
 
 
 def _require_an_end(model: Model) -> None:

@@ -22,6 +22,7 @@ MAX_WORK = 2_000_000
 MAX_SOLVED_STEPS = 60_000
 MAX_ROUTES = 1000
 _CERTAIN_STEP = 1e-12
+_FASTEST = 1e6  # stands for a certain move, where a rough answer will do
 
 
 @dataclass(frozen=True)
@@ -46,25 +47,35 @@ class Intensities:
         return any(move.band != (0, math.inf) for move in self.transitions)
 
     def remaining(self, start: int, years: int) -> Floats:
-        """From the forces at mid-year. Of a move's bands, the one that keeps people longest is taken."""
+        """From the forces at mid-year.
+
+        With bands, moves to an absorbing state take their slowest, and the others all their slowest or all their
+        fastest, whichever leaves more.
+        """
         from scipy.linalg import expm
 
         middles, ends = start + np.arange(years, dtype=float) + 0.5, absorbing(self)
         bands = defaultdict(list)
         for move in self.transitions:
-            force = np.where(middles >= move.certain_from, 1e6, np.minimum(move.force(middles), 1e6))
+            force = np.where(middles >= move.certain_from, _FASTEST, np.minimum(move.force(middles), _FASTEST))
             bands[move.source, move.target].append(force)
-        rates = np.zeros((years, len(ends), len(ends)))
-        for (source, target), forces in bands.items():
-            rates[:, source, target] = np.min(forces, axis=0) if ends[target] else np.max(forces, axis=0)
-        rates -= rates.sum(axis=2)[..., None] * np.eye(len(ends))
-        rates[:, :, ends] = 0
-        return left_moving(np.maximum(expm(rates), 0), ~ends)
+        left = []
+        for pick in (np.min, np.max) if self.has_bands else (np.min,):
+            rates = np.zeros((years, len(ends), len(ends)))
+            for (source, target), forces in bands.items():
+                rates[:, source, target] = np.min(forces, axis=0) if ends[target] else pick(forces, axis=0)
+            rates -= rates.sum(axis=2)[..., None] * np.eye(len(ends))
+            rates[:, :, ends] = 0
+            left.append(left_moving(np.maximum(expm(rates), 0), ~ends))
+        return np.max(left, axis=0)
 
     def require(self, years: float) -> None:
         for move in self.transitions:
             with within(move.pointer):
                 move.life.require(min(years, self._emptied_from[move.source]))
+
+    def in_continuous_time(self) -> "Intensities":
+        return self
 
     def aligned_with(self, times: Floats) -> "Intensities":
         """A move that becomes certain within rounding of one of the times does so at that time."""

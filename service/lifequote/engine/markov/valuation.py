@@ -1,16 +1,22 @@
 """A contract on a model of states: its values, premium and reserves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
 from lifequote.engine.arrays import Floats
+from lifequote.engine.cash_flows import Timeline
 from lifequote.engine.errors import InputError, within
-from lifequote.engine.grid import make_grid
+from lifequote.engine.grid import Frequency, make_grid, snapped
 from lifequote.engine.interest import Interest
 from lifequote.engine.markov.chain_values import ChainValues
+from lifequote.engine.markov.decrements import Decrements
+from lifequote.engine.markov.durations.bands import Bands
 from lifequote.engine.markov.flows import Flow, LumpSum, Mix, Stream
+from lifequote.engine.markov.intensities import Intensities
+from lifequote.engine.markov.lives import LivesModel
 from lifequote.engine.markov.model import Model
 from lifequote.engine.schedule import Schedule
 
@@ -26,15 +32,36 @@ class StateContract:
     benefits: Mapping[str, Flow]
     premium: Stream | None = None
     initial_state: int = 0
+    initial_duration: float = 0.0
 
     @property
     def flows(self) -> list[Flow]:
         return [*self.benefits.values(), *([self.premium] if self.premium else [])]
 
+    @property
+    def depends_on_duration(self) -> bool:
+        return any(flow.band for flow in self.flows) or (isinstance(self.model, Intensities) and self.model.has_bands)
+
+
+class Values(Protocol):
+    """Means and variances are at time 0, from the initial state. Arrays are by reporting time and state."""
+
+    def probabilities(self) -> Floats: ...
+
+    def matrices(self) -> Floats: ...
+
+    def mean(self, mix: Mix) -> float: ...
+
+    def variance(self, mix: Mix) -> float: ...
+
+    def reserves(self, mix: Mix) -> Floats: ...
+
+    def reserves_by_duration(self, mix: Mix, durations: Sequence[float]) -> list[Floats]: ...
+
 
 @dataclass(frozen=True)
 class StateValuation:
-    values: ChainValues
+    values: Values
     present_values: dict[str, float]
     benefits: Mix
     loss: Mix  # the benefits less the premiums
@@ -57,17 +84,30 @@ def value_contract(contract: StateContract) -> StateValuation:
     return StateValuation(values, present_values, benefits, [*benefits, (-1.0, stream)], annuity, premium)
 
 
-def _values(contract: StateContract) -> ChainValues:
+def _values(contract: StateContract) -> Values:
     frequencies = {flow.frequency for flow in contract.flows}
     moments = np.append(contract.times, [flow.time for flow in contract.flows if isinstance(flow, LumpSum)])
     if "continuous" in frequencies:
         steep = make_grid(contract.years, []).refined_before(contract.interest.longest_term).times
         moments = np.append(moments, steep[steep % 1 > 0])
+    if contract.depends_on_duration:
+        return _duration_values(contract, frequencies, moments)
     chain = contract.model.chain(contract.years, frequencies, moments)
     return ChainValues(chain, contract.interest, contract.initial_state, contract.times)
 
 
-def _solve_premium(stream: Stream, values: ChainValues, cost: float) -> tuple[float, float]:
+def _duration_values(contract: StateContract, frequencies: set[Frequency], moments: Floats) -> Values:
+    from lifequote.engine.markov.durations.values import DurationValues  # it loads scipy
+
+    assert isinstance(contract.model, Intensities | Decrements | LivesModel), "yearly steps have no durations"
+    bands = Bands(contract.model.in_continuous_time().aligned_with(snapped(moments)), contract.flows)
+    timeline = Timeline(bands.grid(contract.years, frequencies, moments), contract.interest)
+    return DurationValues(
+        bands, contract.flows, timeline, contract.initial_state, contract.initial_duration, contract.times
+    )
+
+
+def _solve_premium(stream: Stream, values: Values, cost: float) -> tuple[float, float]:
     """The value of 1 a year, and the first year's premium by the equivalence principle."""
     annuity = values.mean([(1.0, replace(stream, amounts=Schedule((1.0,), stream.amounts.growth_rate)))])
     if annuity <= 1e-12:
