@@ -36,7 +36,7 @@ class Experience(Form):
     """In place of the contract's."""
     initial_expense: Amount = 0
     """Spent at time 0, before the first premium."""
-    lapses: Lapses = 0
+    lapses: Lapses = 0.0
     """The share of each year's survivors who leave at its end. In a list the last continues. None lapse at maturity."""
 
     def resolve(self, request: ContractForm, contract: Contract, resolver: Resolver) -> Contract:
