@@ -61,8 +61,6 @@ def seeds():
     for text in texts:
         lines = text.split("\n")
         yield "\n".join(lines[:7] + lines[103:111] if len(lines) > 30 else lines).encode()
-    yield xlsx_of({"Hoja": list(enumerate(QX[-3:]))})
-    yield ods_of(enumerate(QX[-3:]))
 
 
 def read_one(data):
@@ -85,5 +83,8 @@ if __name__ == "__main__":
         for number, seed in enumerate(seeds()):
             for choice in range(3, len(HINTS)):
                 (corpus / f"seed-{number}-{choice}").write_bytes(bytes([choice]) + seed)
+        # Each workbook costs a process, so a few are enough.
+        (corpus / "seed-xlsx").write_bytes(b"\0" + xlsx_of({"Hoja": list(enumerate(QX[-3:]))}))
+        (corpus / "seed-ods").write_bytes(b"\0" + ods_of(enumerate(QX[-3:])))
     atheris.Setup(sys.argv, read_one)
     atheris.Fuzz()

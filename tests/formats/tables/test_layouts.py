@@ -27,7 +27,15 @@ def times(factor, rates=QX):
 
 @pytest.mark.parametrize(
     "header",
-    ["x,q(x)", "Edad,Probabilidad de muerte", "IDADE,Taxa de mortalidade", "Age (years),1qx", "AGE,QX", "a,CNSF", None],
+    [
+        "x,q(x)",
+        "Edad,Probabilidad de muerte",
+        "IDADE,Taxa de mortalidade",
+        "Age (years),1qx",
+        "AGE,QX",
+        "a,Tabla MX 2000",
+        None,
+    ],
 )
 def test_headers_in_any_language_or_none(header):
     assert read(plain(header)).qx == QX
@@ -87,6 +95,7 @@ def test_survivors_with_thousands_separators(mark):
         ({"at100": "100,#DIV/0!"}, "invalid_cell", "Row 102"),
         ({"at0": "0,oops"}, "invalid_cell", "Row 2"),
         ({"at0": "#REF!,0.01"}, "invalid_cell", "Row 2"),
+        ({"at0": ",0.01"}, "invalid_cell", "Row 2"),
         ({"at100": "1OO,1"}, "invalid_cell", "Row 102"),
         ({"at40": "40.5,0.002"}, "invalid_cell", "Row 42"),
         ({"at40": "40,0,0017"}, "invalid_cell", "Row 42"),
@@ -105,6 +114,10 @@ def test_a_fault_is_refused_by_its_row(change, code, words):
 @pytest.mark.parametrize("rates", [(0.1, 1.5, 1), (0.01, 0.02, 1.2), (1.2, 0.3, 0.4)])
 def test_a_slip_in_a_short_table_is_not_taken_for_a_unit(rates):
     assert refused(columns("age|qx", range(3), rates)).code == "rate_out_of_range"
+
+
+def test_what_numpy_saves():
+    assert read("\n".join(f"{age:.18e} {rate:.18e}" for age, rate in enumerate(QX))).qx == QX
 
 
 def test_short_tables():
@@ -139,6 +152,7 @@ TWO_SEXES = {
     "side by side": columns("Edad|qx hombres|qx mujeres", AGES, QX, FEMALE),
     "each with its ages": columns("Age|Male|  |Age|Female", AGES, QX, [""] * 101, AGES, FEMALE),
     "merged headers": ",Males,,Females,\n" + columns("Age|qx|ex|qx|ex", AGES, QX, [9.5] * 101, FEMALE, [9.5] * 101),
+    "headed over the ages": "Males,,,Females,\n" + columns("x|qx| |x|qx", AGES, QX, [""] * 101, AGES, FEMALE),
     "one under the other": f"Homens\n{plain()}\n\nMulheres\n{columns('age|qx', AGES, FEMALE)}",
     "long": columns("sex|age|qx", ["male"] * 101 + ["female"] * 101, [*AGES, *AGES], QX + FEMALE),
     "long, by age": text_of(

@@ -8,7 +8,7 @@ from lifequote.engine.errors import InputError
 from lifequote.formats.numbers import is_number, number
 from lifequote.formats.sheets import Cell, Sheet, shown
 from lifequote.formats.tables.ages import AgeLabel, age_label
-from lifequote.formats.tables.headers import names_age
+from lifequote.formats.tables.headers import names_age, stated_year
 from lifequote.formats.tables.reading import MAX_AGE, Reading
 
 MAX_HEADER_ROWS = 4
@@ -118,7 +118,10 @@ def check_other_rows(sheet: Sheet, blocks: list[Block], column: int, reading: Re
             continue
         cell = cell_at(row, column)
         inside = index - 1 in data and index + 1 in data
-        if inside or not isinstance(cell, str) or re.match(r"#|\W{0,2}\d", cell):
+        under_header = neighbour > index > 0 and names_age([as_text(cell_at(sheet.rows[index - 1], column))])
+        if under_header and stated_year([as_text(row[figures[0]])]):
+            continue
+        if inside or under_header or not isinstance(cell, str) or re.match(r"#|\W{0,2}\d", cell):
             raise InputError(
                 "invalid_cell",
                 f"Row {sheet.lines[index]}: {shown(cell)} is not an age. Ages are whole years from 0 to {MAX_AGE}, "
@@ -163,10 +166,12 @@ def _is_setting(row: list[str]) -> bool:
 
 def _spread(row: list[str], lowest: list[str], age_column: int) -> list[str]:
     """A merged cell, such as `Males` over qx and lx, is saved in its first column only."""
-    if not cell_at(list(row), age_column + 1):
+    spread = row + [""] * (max(len(lowest), age_column + 2) - len(row))
+    over_ages = age_column >= 0 and spread[age_column] and not names_age([spread[age_column]])
+    start = age_column if over_ages and names_age(lowest[age_column : age_column + 1]) else age_column + 1
+    if not spread[start]:
         return row
-    spread = row + [""] * (len(lowest) - len(row))
-    for place in range(age_column + 2, len(lowest)):
+    for place in range(start + 1, len(lowest)):
         if not spread[place] and lowest[place] and not names_age([lowest[place]]):
             spread[place] = spread[place - 1]
     return spread

@@ -25,18 +25,23 @@ _OPEN = re.compile(
     r"(?:≥|>=|\+)(\d{1,3})|(\d{1,3})(?:(?:and|or|ou|[yoe&])?(?:\+|plus|over|older|above|up|more|mas|mais)|-|-[wω])",
     re.ASCII,
 )
+_EXPONENT = re.compile(r"\d(?:[.,]\d*)?[eE]\+?\d{1,3}", re.ASCII)
 _UNDER = re.compile(r"(?:<|under|less|menos|menor(?:es)?)([1-9]\d?)", re.ASCII)
 
 
 def age_label(cell: Cell) -> AgeLabel | None:
     if isinstance(cell, float):
         return AgeLabel(int(cell)) if 0 <= cell <= MAX_AGE and cell.is_integer() else None
-    label = _parsed(cell) if isinstance(cell, str) and 0 < len(cell) <= 30 else None
+    if not (isinstance(cell, str) and 0 < len(cell) <= 30):
+        return None
+    label = _parsed(cell)
     return label if label and label.start <= (label.end or label.start) <= MAX_AGE else None
 
 
 @lru_cache(maxsize=4096)
 def _parsed(text: str) -> AgeLabel | None:
+    if _EXPONENT.fullmatch(text):  # as numpy writes every number
+        return age_label(float(text.replace(",", ".")))
     text = _FILLER.sub("", text.lower() if text.isascii() else fold(text))
     if found := _SINGLE.fullmatch(text):
         return AgeLabel(int(found[1]))

@@ -203,6 +203,8 @@ def _by_group(columns: list[Column], reading: Reading) -> list[Column]:
         subsets = [subset for size in (1, 2, 3) for subset in combinations(varied, size)]
         distinct = {subset: len(set(zip(ages, *map(labels.__getitem__, subset), strict=True))) for subset in subsets}
         keys = max(distinct, key=distinct.__getitem__, default=())
+        if keys and distinct[keys] < 1.2 * len(set(ages)):
+            keys = ()  # an age repeated by a slip, which is refused as such
     elif reading.hints.year is not None:
         keys = tuple(column for column, values in labels.items() if set(values) == {str(reading.hints.year)})
     groups: dict[tuple[str, ...], list[int]] = defaultdict(list)

@@ -30,7 +30,7 @@ _IMPROVEMENT = _any_of(
     r"(scale )?mp 20\d\d",
     r"scale (aa|bb|g2?)",
 )
-_RATE = r"(prob\w*|rates?|tasas?|taxas?|cocientes?|chance|risk)"
+_RATE = r"(prob\w*|rates?|tasas?|taxas?|cocientes?|chance|risk|riesgo|risco)"
 _PHRASES: list[tuple[re.Pattern[str], Meaning]] = [
     (_IMPROVEMENT, "improvement"),
     (
@@ -129,7 +129,8 @@ def meaning(header: Sequence[str]) -> Meaning | None:
         text = words(part)
         if _IMPROVEMENT.search(text):
             return "improvement"
-        if symbol := _SYMBOL.search(part):
+        # Among other words, MX is Mexico.
+        if symbol := _SYMBOL.search(part if text == "mx" else part.replace("MX", "")):
             # Lx and Mx are other columns than lx and mx, unless the whole header is in capitals.
             capital = symbol[1] in "LM" and symbol[0][-1] == "x"
             return "other" if capital else _SYMBOLS.get(symbol[1].lower(), "other")

@@ -18,7 +18,7 @@ from lifequote.formats.text import fold
 
 _DURATION = r"(?:dur(?:ations?|acion(?:es)?|acao)?|(?:policy|select)?y(?:ea)?r|ano(?:poliza)?|select|sel|d|t)?\.?"
 _BRACKETS = re.compile(r"(?:1000)?q\(?\[x(-\d{1,3})?\](?:\+(\d{1,3}))?\)?")
-_NUMBERED = re.compile(_DURATION + r"(\d{1,3})", re.ASCII)
+_NUMBERED = re.compile(_DURATION + r"(\d{1,3})(?:[.,]0+)?", re.ASCII)
 _ULTIMATE = re.compile(rf"(?:q|qx)?ult(?:imate|im[ao])?\.?|definitiva|{_DURATION}\d{{1,3}}(?:\+|andover|ymas|oumais)")
 _ULTIMATE_SYMBOL = re.compile(r"(?:1000)?q\(?x(?:\+(\d{1,3}))?\)?")
 _ISSUE_AGES = re.compile(r"\b(issue|iss|entry|select(ion)?|emision|entrada|seleccion|selecao|contratacion|emissao)\b")
