@@ -12,10 +12,11 @@ import typer
 from pydantic import ValidationError
 
 from lifequote.engine.errors import InputError
+from lifequote.engine.mortality.tables import TableKind
 from lifequote.formats.export import to_csv, to_xlsx
 from lifequote.formats.tables.export import rates_grid
 from lifequote.formats.tables.reader import LIMITS
-from lifequote.formats.tables.reading import Kind, Quantity, SelectAges
+from lifequote.formats.tables.reading import Quantity, SelectAges
 from lifequote.formats.text import fold
 from lifequote.forms.problems import input_errors
 from lifequote.forms.resolver import Resolver
@@ -48,7 +49,7 @@ def list_tables(
     words: Annotated[str | None, typer.Argument(help="Words of the slug, title, publisher or source.")] = None,
     country: Annotated[str | None, typer.Option(help="A two-letter code, such as MX.")] = None,
     sex: Annotated[TableSex | None, typer.Option(help="The lives that the rates describe.")] = None,
-    kind: Annotated[Kind | None, typer.Option(help="The kind of table.")] = None,
+    kind: Annotated[TableKind | None, typer.Option(help="The kind of table.")] = None,
 ) -> None:
     """List the tables in use."""
     with _services() as services:
@@ -106,9 +107,9 @@ def import_tables(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Read and report, and store nothing.")] = False,
     column: Annotated[str | None, _hint("The column of rates: its header, position or letter.")] = None,
     sheet: Annotated[str | None, _hint("The sheet: its name or position.")] = None,
-    unit: Annotated[str | None, _hint("per_unit, per_cent, per_mille or per_100000.")] = None,
+    unit: Annotated[str | None, _hint("per_unit, per_cent, per_mille, per_10000 or per_100000.")] = None,
     quantity: Annotated[Quantity | None, _hint("What the column holds.")] = None,
-    kind: Annotated[Kind | None, _hint("The kind of table.")] = None,
+    kind: Annotated[TableKind | None, _hint("The kind of table.")] = None,
     year: Annotated[int | None, _hint("The year, where the file has a table for each.")] = None,
     age_column: Annotated[str | None, _hint("The column of ages.")] = None,
     first_age: Annotated[int | None, _hint("The age of the first row, where the file has no ages.")] = None,

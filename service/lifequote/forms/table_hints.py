@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from lifequote.engine.mortality.tables import TableKind
 from lifequote.formats.numbers import Mark
-from lifequote.formats.tables.reading import MAX_AGE, Hints, Kind, Quantity, SelectAges, Unit
+from lifequote.formats.tables.reading import MAX_AGE, Hints, Quantity, SelectAges, Unit
 from lifequote.forms.results import Output
 from lifequote.forms.table_details import ShortText, TableDetailsForm
 
@@ -15,6 +16,7 @@ _UNIT_SPELLINGS = {
     "per_unit": ("perunit", "unit", "decimal", "1"),
     "per_cent": ("percent", "percentage", "%", "100"),
     "per_mille": ("permille", "permil", "mille", "perthousand", "per1000", "‰", "1000"),
+    "per_10000": ("per10000", "10000"),
     "per_100000": ("per100000", "100000"),
 }
 
@@ -37,7 +39,7 @@ class TableUpload(TableDetailsForm):
     """The unit of the rates."""
     quantity: Quantity | None = None
     """What the column holds: chances of dying or of surviving, survivors, or central rates."""
-    kind: Kind | None = None
+    kind: TableKind | None = None
     """The kind of table. `aggregate` keeps only the ultimate rates of a select table."""
     year: Annotated[int, Field(ge=1600, le=2299)] | None = None
     """The year, where the file has a table for each."""
@@ -91,7 +93,7 @@ class Inferred(Output):
     """The unit of the rates in the file."""
     select_ages: SelectAges | None = None
     """The ages by which the file lists its select rates."""
-    kind: Kind
+    kind: TableKind
     """The kind of table."""
     notes: list[str]
     """The other things that were concluded or checked, in sentences."""

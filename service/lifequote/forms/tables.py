@@ -4,10 +4,10 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from lifequote.engine.mortality.tables import Table
+from lifequote.engine.mortality.tables import Table, TableKind
 from lifequote.forms.results import Notice, Output
 from lifequote.forms.table_hints import Inferred
-from lifequote.store.table_content import TableKind, as_document
+from lifequote.store.table_content import as_document
 from lifequote.store.tables import TableDetails, TableEntry, TableVersion
 
 

@@ -3,14 +3,19 @@
 import hashlib
 import json
 import math
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from lifequote.engine.arrays import Floats
-from lifequote.engine.mortality.tables import DecrementTable, ImprovementScale, MortalityTable, SelectRates, Table
-
-TableKind = Literal["aggregate", "select", "improvement", "decrements"]
+from lifequote.engine.mortality.tables import (
+    DecrementTable,
+    ImprovementScale,
+    MortalityTable,
+    SelectRates,
+    Table,
+    TableKind,
+)
 
 
 def kind_of(table: Table) -> TableKind:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import JSON, DateTime, ForeignKey, String, Text, select, update
 from sqlalchemy.orm import Mapped, defer, mapped_column
 
-from lifequote.engine.mortality.tables import Table
+from lifequote.engine.mortality.tables import Table, TableKind
 from lifequote.store.database import Base, Database, in_utc
-from lifequote.store.table_content import TableKind, encode, from_document, kind_of, sha256_of
+from lifequote.store.table_content import encode, from_document, kind_of, sha256_of
 
 
 class TableRow(Base):

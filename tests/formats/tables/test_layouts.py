@@ -50,6 +50,7 @@ def test_headers_in_any_language_or_none(header):
         ("qx %", 100),
         ("qx", 1000),
         ("qx", 100),
+        ("10000qx", 1e4),
         ("qx por 100.000", 1e5),
     ],
 )
@@ -71,7 +72,14 @@ def test_a_unit_that_nothing_settles_is_asked_for():
     assert refused(plain("age,qx per 1000")).pointer == "/unit"
 
 
+def test_doubt_about_a_column_is_not_passed_over():
+    assert refused(columns("edad|qx|Mujeres", AGES, QX, FEMALE)).pointer == "/column"
+    assert refused("Central death rates\n\n" + plain("age,Mexico")).pointer == "/quantity"
+    assert "#REF!" in refused(columns("age|qx", AGES, ["#REF!"] * 101)).detail
+
+
 def test_survival_survivors_and_central_rates():
+    assert read("x,lx,dx\n98,40,20\n99,20,15\n100,5,5").qx == [0.5, 0.75, 1]
     assert read(columns("age|px", AGES, [round(1 - rate, 7) for rate in QX])).qx == QX
     assert read(columns("age|lx", range(102), LX)).qx == pytest.approx(QX)
     assert read(columns("age|unnamed", range(102), LX)).qx == pytest.approx(QX)
@@ -153,6 +161,7 @@ TWO_SEXES = {
     "each with its ages": columns("Age|Male|  |Age|Female", AGES, QX, [""] * 101, AGES, FEMALE),
     "merged headers": ",Males,,Females,\n" + columns("Age|qx|ex|qx|ex", AGES, QX, [9.5] * 101, FEMALE, [9.5] * 101),
     "headed over the ages": "Males,,,Females,\n" + columns("x|qx| |x|qx", AGES, QX, [""] * 101, AGES, FEMALE),
+    "single spaces": "# Age Male qx Female qx\n-----\n" + text_of(zip(AGES, QX, FEMALE, strict=True), " "),
     "one under the other": f"Homens\n{plain()}\n\nMulheres\n{columns('age|qx', AGES, FEMALE)}",
     "long": columns("sex|age|qx", ["male"] * 101 + ["female"] * 101, [*AGES, *AGES], QX + FEMALE),
     "long, by age": text_of(
@@ -253,6 +262,7 @@ SELECT = {
         ["Edad de emisión", "Año 1", "Año 2", "Última", "Edad alcanzada"],
         *([*row, row[0] + 2] for row in BY_ISSUE),
     ],
+    "two header rows": [["", "Duration"], ["Issue age", 1, 2, "Ult."], *BY_ISSUE],
     "attained notation": [["x", "q[x]", "q[x-1]+1", "qx"], *BY_ATTAINED],
     "attained by title": [["Values of q[x-t]+t"], ["Age x", "Duration 0", "Duration 1", "Durations 2+"], *BY_ATTAINED],
     "long": [

@@ -8,6 +8,7 @@ from lifequote.api.routing import Router, ServicesOfApp
 from lifequote.api.tables.lookup import NamedVersion, SlugInPath, not_found
 from lifequote.api.tables.schemas import LifeTable
 from lifequote.api.tables.uploads import FILE_BODY, read_upload
+from lifequote.engine.mortality.tables import TableKind
 from lifequote.formats.export import Grid
 from lifequote.formats.tables.export import rates_grid
 from lifequote.forms.base import MAX_AMOUNT, MAX_YEARS
@@ -16,7 +17,6 @@ from lifequote.forms.resolver import Resolver
 from lifequote.forms.table_details import Country, TableSex
 from lifequote.forms.table_hints import TableUpload
 from lifequote.forms.tables import StoredTable, TablePreview, TableSummary, UploadedTable, stored_fields
-from lifequote.store.table_content import TableKind
 from lifequote.workflows.life_tables import life_table_rows
 from lifequote.workflows.table_import import import_table, preview_table
 from lifequote.workflows.table_listing import TableFilter

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -132,3 +133,4 @@ class DecrementTable:
 
 
 Table = MortalityTable | ImprovementScale | DecrementTable
+TableKind = Literal["aggregate", "select", "improvement", "decrements"]

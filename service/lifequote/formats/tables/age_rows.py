@@ -83,6 +83,8 @@ def _data_rows(sheet: Sheet, column: int) -> dict[int, AgeLabel]:
     """An age with a number beside it, or in step with such a row. A numbered footnote is neither."""
     labels = {i: label for i, row in enumerate(sheet.rows) if (label := age_label(cell_at(row, column)))}
     kept = {index for index in labels if _has_number(sheet.rows[index], besides=column)}
+    if not kept:  # every rate may be an error, which is better refused as that
+        kept = {index for index in labels if any(str(cell).startswith("#") for cell in sheet.rows[index])}
     for direction in (1, -1):
         for index in list(labels)[::direction]:
             if index - direction in kept and abs(labels[index].start - labels[index - direction].start) == 1:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
@@ -9,7 +10,14 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.tables import MortalityTable
 from lifequote.formats.sheets import shown
 from lifequote.formats.tables.columns import Column, Series, is_blank, note_column
-from lifequote.formats.tables.headers import is_capital_symbol, stated_sex, stated_unit, stated_year
+from lifequote.formats.tables.headers import (
+    is_capital_symbol,
+    names_deaths,
+    stated_sex,
+    stated_unit,
+    stated_year,
+    words,
+)
 from lifequote.formats.tables.rates import chances, disagreements, mortality_table
 from lifequote.formats.tables.reading import Quantity, Reading, Unit, choose
 from lifequote.formats.tables.units import POWERS, declared_unit, mortality_unit
@@ -22,6 +30,12 @@ def aggregate_table(
 ) -> MortalityTable:
     """`offered` is what the hints leave of `everything`."""
     column, quantity = _chosen(offered, reading)
+    if (column.meaning, quantity, reading.hints.quantity) == (None, "qx", None) and "central" in words(
+        captions
+    ).split():
+        raise choose(
+            "quantity", "The title speaks of central rates, and no header says what the column holds.", ["mx", "qx"]
+        )
     note_column(column, reading)
     series = column.series()
     unit: Unit = "per_unit"
@@ -31,12 +45,21 @@ def aggregate_table(
         unit = mortality_unit(column, series, captions, reading)
     elif quantity == "px":
         unit = _survival_unit(column, series, reading)
+    elif _last_survivors_die(column, everything):
+        series = replace(series, ages=[*series.ages[:-1], series.ages[-1]._replace(open=True)])
     table = mortality_table(chances(series, quantity, unit, reading), reading)
     empty = [age.start for age, cell in zip(column.ages, column.cells, strict=True) if is_blank(cell)]
     if skipped := [age for age in empty if age < table.first_age or table.qx[-1] < 1]:
         ages = ", ".join(map(str, sorted(skipped)[:10])) + (" and more" if len(skipped) > 10 else "")
         reading.warn("row_skipped", f"Column {shown(column.name)} has no value at age {ages}, so the table is shorter.")
     return table
+
+
+def _last_survivors_die(lives: Column, columns: Sequence[Column]) -> bool:
+    deaths = (other for other in columns if other.group == lives.group and other.position == lives.position + 1)
+    return any(
+        names_deaths(other.header) and other.figures[len(lives.figures) - 1 :] == lives.figures[-1:] for other in deaths
+    )
 
 
 def shape(column: Column) -> Quantity | None:
@@ -66,6 +89,10 @@ def _chosen(columns: Sequence[Column], reading: Reading) -> tuple[Column, Quanti
             if len(found) == 1:
                 reading.note(f"Column {shown(found[0].name)} was taken as {quantity} from the shape of its figures.")
         if found:
+            # Beside "qx", a column headed only "Women" is a second table.
+            found += [
+                other for other in unknown if other not in found and stated_sex(other.name) and shape(other) == quantity
+            ]
             return only_column(found), quantity
     if hinted and (rest := unknown or (columns if reading.hints.column else [])):
         return only_column(rest), hinted

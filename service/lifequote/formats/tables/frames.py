@@ -37,6 +37,20 @@ def upright(sheet: Sheet) -> Sheet:
     return replace(sheet, rows=rows, lines=list(range(1, len(rows) + 1)))
 
 
+def tidied(sheet: Sheet, separator: str | None) -> Sheet:
+    """Text without its ruled lines, and with a header that single spaces left in one piece cut into columns."""
+    kept = [index for index, row in enumerate(sheet.rows) if "".join(map(str, row)).strip("-=_:+ ")]
+    rows = [sheet.rows[index] for index in kept]
+    for index, (row, below) in enumerate(pairwise(rows[:40] if separator == SPACES else [])):
+        pieces = " ".join(map(str, row)).removeprefix("#").split()
+        count, others = len(pieces) - 1, len(below) - 1
+        whole = len(row) - row.count("") == len(below) and row[0] != "#"
+        if not whole and count >= others > 0 and count % others == 0 and names_age(pieces[:1]) and is_number(below[-1]):
+            size = count // others
+            rows[index] = [pieces[0], *(" ".join(pieces[at : at + size]) for at in range(1, len(pieces), size))]
+    return replace(sheet, rows=rows, lines=[sheet.lines[index] for index in kept])
+
+
 def holds_table(sheet: Sheet) -> bool:
     sheet = upright(sheet)
     if any(len(block.indices) >= 3 for blocks in _age_candidates(sheet).values() for block in blocks):
@@ -95,6 +109,10 @@ def _panels(sheet: Sheet, reading: Reading) -> Panels:
         if right.position == left.position + 1 and not _same_ages(candidates, [left, right]):
             raise choose("age_column", "Several columns hold ages.", (column.name for column in chosen))
     reading.facts["age_column"] = chosen[0].name
+    if wanted is None and not names_age(chosen[0].header):
+        reading.note(
+            f"No header names the ages. Column {shown(chosen[0].name)} runs as they do, and was taken for them."
+        )
     return {column.position - 1: candidates[column.position - 1] for column in chosen}
 
 

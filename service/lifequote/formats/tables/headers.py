@@ -77,10 +77,11 @@ _PHRASES: list[tuple[re.Pattern[str], Meaning]] = [
         "other",
     ),
     (_any_of("mortality", "mortalidade?", "q"), "qx"),
-    (re.compile(r"^(n|no|id|index|row|fila|t|k|year|ano|anio|duration|duracion|duracao|policy year|total)$"), "other"),
 ]
+_COUNTERS = re.compile("n|no|id|index|row|fila|t|k|year|ano|anio|duration|duracion|duracao|policy year")
 _AGE = re.compile(r"\b(ages?|edad(es)?|idades?|alter|eta)\b|^(x|x n|x to x n|x x n)$")
 _UNITS: list[tuple[re.Pattern[str], Unit]] = [
+    (re.compile(r"(per|por|cada|x|\*)[ _]?10[ ,.]?000(?![,. ]?\d)|(?<![\d,.])10[ ,.]?000[ _*·x×]*n?[qm]"), "per_10000"),
     (
         re.compile(r"(per|por|cada|x|\*) ?_?100[ ,.]?000(?!\d)|(per|por)[ _](hundred thousand|cien mil|cem mil)"),
         "per_100000",
@@ -125,6 +126,8 @@ def words(text: str) -> str:
 
 def meaning(header: Sequence[str]) -> Meaning | None:
     """`header` has a part for each header row. The lowest part that says anything decides."""
+    if header and _COUNTERS.fullmatch(words(header[-1])):
+        return "other"
     for part in [*reversed(header), " ".join(header)]:
         text = words(part)
         if _IMPROVEMENT.search(text):
@@ -142,6 +145,10 @@ def meaning(header: Sequence[str]) -> Meaning | None:
 def is_capital_symbol(header: Sequence[str]) -> bool:
     """`Lx` or `L(X)`, which some write for survivors and others for years lived."""
     return any((symbol := _SYMBOL.search(part)) and symbol[1] == "L" for part in header)
+
+
+def names_deaths(header: Sequence[str]) -> bool:
+    return any((symbol := _SYMBOL.search(part)) and symbol[1] == "d" for part in header)
 
 
 def names_age(header: Sequence[str]) -> bool:

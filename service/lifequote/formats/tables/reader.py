@@ -6,7 +6,7 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.tables import Table
 from lifequote.formats.sheets import Book, FileLimits, Sheet, check_size, is_workbook, read_book, text_book
 from lifequote.formats.tables.document import document_table, parse_document, rows_of
-from lifequote.formats.tables.frames import frame_of, holds_table, upright
+from lifequote.formats.tables.frames import frame_of, holds_table, tidied, upright
 from lifequote.formats.tables.headers import stated_sex
 from lifequote.formats.tables.layouts import table_of
 from lifequote.formats.tables.plausibility import warn_if_implausible
@@ -16,6 +16,7 @@ from lifequote.formats.tables.soa_files import is_soa_sheet, parse_soa_sheet, pa
 from lifequote.formats.text import decode
 
 LIMITS = FileLimits(bytes=8 * 2**20, unpacked_bytes=48 * 2**20, cells=500_000, seconds=20)
+MAX_ROWS = 60_000
 MAX_SHEETS = 200
 
 
@@ -45,10 +46,17 @@ def _from_text(data: bytes, reading: Reading) -> Table:
         raise InputError(
             "unreadable_file", "The body is a form. Send the file's bytes alone, as curl's --data-binary does."
         )
+    _check_rows(text.count("\n"))
     return _from_book(text_book(text, encoding, LIMITS), reading)
 
 
+def _check_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError("file_too_large", f"The file has over {MAX_ROWS:,} rows. Send only those you need.")
+
+
 def _from_book(book: Book, reading: Reading) -> Table:
+    _check_rows(sum(len(sheet.rows) for sheet in book.sheets))
     reading.facts["format"] = book.format
     if book.separator:
         reading.facts["separator"] = book.separator
@@ -60,7 +68,7 @@ def _from_book(book: Book, reading: Reading) -> Table:
         return soa_table(parse_soa_sheet(sheet), reading)
     if sex := stated_sex(sheet.name):
         reading.details["sex"] = sex
-    return _from_sheet(sheet, book.separator, reading)
+    return _from_sheet(tidied(sheet, book.separator) if book.separator else sheet, book.separator, reading)
 
 
 def _chosen_sheet(book: Book, reading: Reading) -> Sheet:

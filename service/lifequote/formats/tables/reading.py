@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from lifequote.engine.errors import Caution, InputError
+from lifequote.engine.mortality.tables import TableKind
 from lifequote.formats.numbers import Mark
 from lifequote.formats.sheets import listed
 
-Unit = Literal["per_unit", "per_cent", "per_mille", "per_100000"]
+Unit = Literal["per_unit", "per_cent", "per_mille", "per_10000", "per_100000"]
 Quantity = Literal["qx", "px", "lx", "mx"]
-Kind = Literal["aggregate", "select", "improvement", "decrements"]
 SelectAges = Literal["issue", "attained"]
 
 MAX_AGE = 150
@@ -24,7 +24,7 @@ class Hints:
     sheet: str | None = None
     unit: Unit | None = None
     quantity: Quantity | None = None
-    kind: Kind | None = None
+    kind: TableKind | None = None
     year: int | None = None
     age_column: str | None = None
     first_age: int | None = None

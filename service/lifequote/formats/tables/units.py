@@ -12,7 +12,7 @@ from lifequote.formats.tables.headers import stated_unit
 from lifequote.formats.tables.plausibility import level
 from lifequote.formats.tables.reading import Reading, Unit, choose
 
-POWERS: dict[Unit, int] = {"per_unit": 0, "per_cent": 2, "per_mille": 3, "per_100000": 5}
+POWERS: dict[Unit, int] = {"per_unit": 0, "per_cent": 2, "per_mille": 3, "per_10000": 4, "per_100000": 5}
 
 
 def per_unit(value: Decimal, unit: Unit) -> Decimal:
@@ -80,7 +80,7 @@ def _unit_by_size(series: Series, values: list[float], height: float, reading: R
         return "per_unit"  # a few figures over 1 are slips, to be refused by their row
     last_age = series.ages[-1].start
     unit: Unit
-    if values[-1] == 1000 or (sum(value > 100 for value in values) >= 3 and height > 250):
+    if values[-1] == 1000 or (sum(value > 100 for value in values) >= 3 and 250 < height < 5000):
         unit = "per_mille"
     elif (last_age >= 85 and 25 < height < 250) or (values[-1] == 100 and len(values) > 2 and height < 250):
         unit = "per_cent"
