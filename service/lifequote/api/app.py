@@ -58,7 +58,7 @@ class Service(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         app: ASGIApp = _Shortcut(super().build_middleware_stack(), self.routes)
         if origins := self.services.settings.cors_origins:
-            exposed = ["Content-Disposition", "Location", "Retry-After", "X-Request-ID"]
+            exposed = ["Content-Disposition", "Idempotent-Replayed", "Location", "Retry-After", "X-Request-ID"]
             app = CORSMiddleware(app, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed)
         return Envelope(app, self.metrics, self.access_log)
 

@@ -71,7 +71,7 @@ class RiderQuoted(Output):
     """What accidental death adds to the benefit."""
 
 
-class Offer(Result, Premium):
+class Cover(Output):
     product: ProductNamed
     """The version priced."""
     currency: str
@@ -100,6 +100,10 @@ class Offer(Result, Premium):
     """The years before it starts."""
 
 
+class Offer(Result, Premium, Cover):
+    """What is insured, and for how much."""
+
+
 class ScheduleRow(Output):
     time: int
     """Years from the start. A row supposes that every insured is alive."""
@@ -122,7 +126,7 @@ class Preview(Offer):
     """With `include=schedule`: a row for each anniversary."""
 
 
-class Quote(Offer):
+class Issued(Output):
     id: str
     """Names the quote in paths."""
     created_at: datetime
@@ -131,6 +135,10 @@ class Quote(Offer):
     """When the offer lapses. The quote can still be read and replayed."""
     erased_at: datetime | None
     """When its personal data was erased."""
+
+
+class Quote(Offer, Issued):
+    """A stored offer."""
 
 
 class QuoteSchedule(Result):
