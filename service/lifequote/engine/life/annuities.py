@@ -56,14 +56,18 @@ class AnnuityValue:
         return math.sqrt(self.valuation.variance(self.legs))
 
 
-def value_annuity(annuity: Annuity, lives: Lives, interest: Interest, times: Floats | None = None) -> AnnuityValue:
-    """`times` are those at which reserves are to follow."""
-    return _checked(annuity, _valued(annuity, annuity.amounts, _valuation(annuity, lives, interest, times)))
+def value_annuity(annuity: Annuity, lives: Lives, interest: Interest) -> AnnuityValue:
+    return value_on(annuity, annuity_valuation(annuity, lives, interest))
+
+
+def value_on(annuity: Annuity, valuation: Valuation) -> AnnuityValue:
+    """On the `annuity_valuation` of this annuity, or of one that differs in its first amount alone."""
+    return _checked(annuity, _valued(annuity, annuity.amounts, valuation))
 
 
 def annuity_for_price(annuity: Annuity, lives: Lives, interest: Interest, price: float) -> AnnuityValue:
     """The annuity, with the same growth, whose present value is the price."""
-    valuation = _valuation(annuity, lives, interest)
+    valuation = annuity_valuation(annuity, lives, interest)
     per_unit = _valued(annuity, Schedule((1.0,), annuity.amounts.growth_rate), valuation).present_value
     of_growth = _valued(annuity, annuity.amounts.starting_at(0.0), valuation).present_value
     if per_unit <= 0:
@@ -75,7 +79,8 @@ def annuity_for_price(annuity: Annuity, lives: Lives, interest: Interest, price:
     return _checked(annuity, _valued(annuity, annuity.amounts.starting_at((price - of_growth) / per_unit), valuation))
 
 
-def _valuation(annuity: Annuity, lives: Lives, interest: Interest, times: Floats | None = None) -> Valuation:
+def annuity_valuation(annuity: Annuity, lives: Lives, interest: Interest, times: Floats | None = None) -> Valuation:
+    """`times` are those to report reserves at."""
     certain_until = annuity.deferral + annuity.guarantee
     growth = annuity.amounts.growth_rate
     years = lives.years_to_follow(annuity.status, annuity.end, interest, after=certain_until, growth=growth)

@@ -49,7 +49,7 @@ def single_premium(
 
 
 def annuity_reserves(annuity: Annuity, value: AnnuityValue, margin: PortfolioMargin | None, times: Floats) -> Floats:
-    """The income still to pay and its margin, with all lives alive. The value must have been made with `times`."""
+    """The income still to pay and its margin, with all lives alive. The valuation must have the `times`."""
     valuation, timeline = value.valuation, value.valuation.timeline
     reserves = valuation.reserves(value.legs)[:, 0]
     if margin:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from lifequote.engine.errors import within
-from lifequote.engine.life.annuities import value_annuity
+from lifequote.engine.life.annuities import annuity_valuation, value_on
 from lifequote.engine.life.annuity_premiums import single_premium
 from lifequote.engine.life.contract import Contract
 from lifequote.engine.life.margins import PortfolioMargin
@@ -88,7 +88,10 @@ class Pricer:
 
     @cached_property
     def _valuation(self) -> Valuation:
-        return valuation_for(self._contract)
+        if not self._definition.annuity:
+            return valuation_for(self._contract)
+        lives, interest = lives_for(self.plan, self._resolver), interest_of(self._definition, self._resolver)
+        return annuity_valuation(annuity_for(self.plan, 1), lives, interest)
 
     def _rider(self, name: RiderName) -> RiderRate:
         rider, age = self._definition.riders.offered()[name], self.plan.people[0].age
@@ -108,7 +111,7 @@ class Pricer:
 
     def _of_annuity(self, income: Decimal) -> Figures:
         definition, annuity = self._definition, annuity_for(self.plan, income)
-        value = value_annuity(annuity, lives_for(self.plan, self._resolver), interest_of(definition, self._resolver))
+        value = value_on(annuity, self._valuation)
         premium = single_premium(annuity, value, expenses_of(definition), annuity_margin(definition))
         return Figures(premium.net, premium.safety_margin, premium.expenses, {})
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from lifequote.engine.arrays import Floats
-from lifequote.engine.life.annuities import value_annuity
+from lifequote.engine.life.annuities import annuity_valuation, value_on
 from lifequote.engine.life.annuity_premiums import annuity_reserves
 from lifequote.engine.life.guaranteed_values import paid_up_sums, surrender_values
 from lifequote.engine.life.policy import valuation_for
@@ -62,7 +62,7 @@ def _of_benefit(plan: Plan, sum_assured: Decimal, resolver: Resolver) -> tuple[F
 def _of_annuity(plan: Plan, income: Decimal, resolver: Resolver) -> tuple[Floats, dict[str, Floats]]:
     definition, annuity, lives = plan.product.definition, annuity_for(plan, income), lives_for(plan, resolver)
     times = lives.anniversaries(annuity.status, annuity.end)
-    value = value_annuity(annuity, lives, interest_of(definition, resolver), times)
+    value = value_on(annuity, annuity_valuation(annuity, lives, interest_of(definition, resolver), times))
     return times, {
         "income": annuity.amounts.by_policy_year(len(times), annuity.deferral, annuity.end)[:-1],
         "reserve": annuity_reserves(annuity, value, annuity_margin(definition), times),
