@@ -91,7 +91,8 @@ class DecrementsForm(Form):
     first_age: WholeAge | None = None
     """The age of the first rate in each list."""
     rates_are: Literal["dependent", "independent"] = "dependent"
-    """`dependent` rates hold with all causes at work. `independent` ones are what each would be alone."""
+    """`dependent` rates hold with all causes at work. `independent` ones are what each would be alone; beside
+    `rates`, the causes of a `table` then count as the parts of one decrement, as resignation and dismissal are."""
     fractional: WithinYear | None = None
     """How exits fall within a year of age; by default `udd`. Dependent rates need it for payments within the year."""
 
@@ -111,6 +112,7 @@ class DecrementsForm(Form):
             with within("/table"):
                 table = resolver.table(self.table, DecrementTable)
             causes = {name: self._listed(rates, table.first_age, "/table") for name, rates in table.rates.items()}
+        together = len(causes) if causes and self.rates and self.rates_are == "independent" else 1
         for name, form in (self.rates or {}).items():
             pointer = json_pointer(["rates", name])
             if name in causes:
@@ -122,7 +124,7 @@ class DecrementsForm(Form):
             )
         if len(causes) > MAX_CAUSES:
             raise InputError("wrong_length", f"There are {len(causes)} causes, and can be {MAX_CAUSES} at most.")
-        return Decrements(self.age, causes, self.rates_are == "independent", self.fractional or "udd")
+        return Decrements(self.age, causes, self.rates_are == "independent", self.fractional or "udd", together)
 
     def _cause(self, form: CauseForm, resolver: Resolver, pointer: str) -> Cause:
         if isinstance(form, list):

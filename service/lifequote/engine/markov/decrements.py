@@ -69,6 +69,7 @@ class Decrements:
     causes: Mapping[str, Cause]
     independent: bool = False
     fractional: WithinYear = "udd"
+    together: int = 1  # among independent causes, so many of the first are the parts of one decrement
 
     @property
     def states(self) -> Sequence[str]:
@@ -100,6 +101,12 @@ class Decrements:
                 f"At age {math.floor(self.age) + len(totals) - 1} the dependent rates add up to {totals[-1]:.6g}, and "
                 'can be 1 at most. Shorten the term or, if each cause was measured alone, "rates_are": "independent".',
             )
+        if (self._rates[: self.together, :needed].sum(axis=0) > 1 + _ROUNDING).any():
+            raise InputError(
+                "rates_exceed_one",
+                "Beside rates, a table's causes are the parts of one decrement, but these add up to over 1. "
+                "If each was measured alone, give them all in rates.",
+            )
         if needed > len(totals) and not self._closed:
             missing = math.floor(self.age) + len(totals)
             closing = "end them with a rate of 1" if self._shortest.ends_model else 'set "close": true on the table'
@@ -115,9 +122,11 @@ class Decrements:
         uniform = not self.independent or all(cause.fractional == "udd" for cause in self.causes.values())
         if self.age % 1 or set(frequencies) - {1} or (times % 1).any() or not uniform:
             return self.in_continuous_time().chain(years, frequencies, times)
-        rates = (
-            dependent_rates(self._rates) if self.independent else self._rates / np.maximum(self._rates.sum(axis=0), 1)
-        )
+        if self.independent:
+            whole, *others = dependent_rates(self._alone(self._rates))
+            rates = np.vstack([whole * self._parts, *others])
+        else:
+            rates = self._rates / np.maximum(self._rates.sum(axis=0), 1)
         year = np.minimum(np.arange(years), rates.shape[1] - 1)
         steps = np.tile(np.eye(len(self.states)), (years, 1, 1))
         steps[:, 0, 0], steps[:, 0, 1:] = 1 - self._exits[year], rates.T[year]
@@ -128,6 +137,9 @@ class Decrements:
         if self.independent:
             rules = [cause.fractional for cause in self.causes.values()]
             lives = [TableLifetime(rates, self.age, rule) for rates, rule in zip(self._rates, rules, strict=True)]
+            if self.together > 1:
+                whole = self._alone(self._rates)[0]
+                lives[: self.together] = [_ShareOfExits(whole, self.age, rules[0], shares=part) for part in self._parts]
         else:
             shares = ratio(self._rates, self._rates.sum(axis=0))
             lives = [_ShareOfExits(self._exits, self.age, self.fractional, shares=share) for share in shares]
@@ -141,13 +153,22 @@ class Decrements:
     def _rates(self) -> Floats:
         """`[cause, year of age]`, until one runs out or nobody is left."""
         rates = np.array([cause.rates[: len(self._shortest.rates)] for cause in self.causes.values()])
-        last = rates.max(axis=0) == 1 if self.independent else rates.sum(axis=0) > 1 - 1e-14
+        last = self._alone(rates).max(axis=0) == 1 if self.independent else rates.sum(axis=0) > 1 - 1e-14
         return rates[:, : last.argmax() + 1] if last.any() else rates
+
+    def _alone(self, rates: Floats) -> Floats:
+        """The rates of each independent decrement."""
+        return np.vstack([np.minimum(rates[: self.together].sum(axis=0), 1), rates[self.together :]])
+
+    @property
+    def _parts(self) -> Floats:
+        """Each cause's share of the first decrement."""
+        return ratio(self._rates[: self.together], self._rates[: self.together].sum(axis=0))
 
     @cached_property
     def _exits(self) -> Floats:
         if self.independent:
-            return 1 - (1 - self._rates).prod(axis=0)
+            return 1 - (1 - self._alone(self._rates)).prod(axis=0)
         totals = self._rates.sum(axis=0)
         return np.where(totals > 1 - 1e-14, 1.0, totals)
 
