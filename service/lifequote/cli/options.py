@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from datetime import date
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -62,4 +63,6 @@ def _plain(kind: Any) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Annotated, Union, UnionType):
         return _plain(next(argument for argument in arguments if argument is not NoneType))
+    if kind is date:
+        return str
     return list[_plain(arguments[0])] if origin is list else kind  # type: ignore[misc]

@@ -10,6 +10,8 @@ from lifequote.engine.errors import InputError
 from lifequote.formats.sheets import Cell, shown
 
 Mark = Literal[".", ","]
+MarkName = Literal[Mark, "point", "comma"]  # as a user may give it
+MARKS: dict[MarkName | None, Mark] = {".": ".", ",": ",", "point": ".", "comma": ","}
 
 _SIGN_POWERS = {"%": -2, "‰": -3}
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})

@@ -1,18 +1,16 @@
 """What a user may say about a file of records, and what the answer says about reading it."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field
 
 from lifequote.engine.errors import InputError
-from lifequote.formats.numbers import Mark
+from lifequote.formats.numbers import MARKS, Mark, MarkName
 from lifequote.formats.records.fields import MAX_LISTED_ROWS, BadRow, DateOrder, Hints, Reading, RowTally
 from lifequote.forms.base import Form
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import Output
-
-_MARKS: dict[str, Mark] = {".": ".", ",": ",", "point": ".", "comma": ","}
 
 HintText = Annotated[str, Field(min_length=1, max_length=200)]
 Pairs = Annotated[list[HintText], Field(max_length=100)]
@@ -27,7 +25,7 @@ class RecordHints(Form):
     """A workbook's sheet, by name or by position from 1. Needed if several have the columns."""
     encoding: HintText | None = None
     """Of a text file, such as `cp1252`. By default the file shows it."""
-    decimal: Literal[".", ",", "point", "comma"] | None = None
+    decimal: MarkName | None = None
     """The decimal mark. Needed if every number with one is like `1.234`."""
     date_order: DateOrder | None = None
     """Needed if every date is like `01/02/2024`."""
@@ -42,7 +40,7 @@ class RecordHints(Form):
         return Hints(
             self.sheet,
             self.encoding,
-            _MARKS.get(self.decimal or ""),
+            MARKS.get(self.decimal),
             self.date_order,
             self.latest_year,
             _paired("columns", (pair.partition("=") for pair in self.columns), "birth_date=Born on"),

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from lifequote.engine.mortality.tables import TableKind
-from lifequote.formats.numbers import Mark
+from lifequote.formats.numbers import MARKS, Mark, MarkName
 from lifequote.formats.tables.reading import MAX_AGE, Hints, Quantity, SelectAges, Unit
+from lifequote.forms.base import Form
 from lifequote.forms.results import Output
 from lifequote.forms.table_details import ShortText, TableDetailsForm
 
@@ -26,7 +27,7 @@ def _unit(value: Any) -> Any:
     return next((unit for unit, spellings in _UNIT_SPELLINGS.items() if spelt in spellings), value)
 
 
-class TableUpload(TableDetailsForm):
+class TableHints(Form):
     """Hints are needed only where the file allows several readings. The refusal then names the one to send."""
 
     model_config = ConfigDict(strict=False)  # a query gives every value as text
@@ -49,7 +50,7 @@ class TableUpload(TableDetailsForm):
     """The age of the first row, where the file has no ages."""
     select_ages: SelectAges | None = None
     """Whether the rows of a select table are ages at issue or attained ages."""
-    decimal: Mark | None = None
+    decimal: MarkName | None = None
     """The decimal mark."""
     expand: bool = False
     """Spread an abridged table's age groups over single ages."""
@@ -62,8 +63,16 @@ class TableUpload(TableDetailsForm):
             return {**data, "unit": None, "quantity": "lx"}
         return data
 
-    def hints(self) -> Hints:
-        return Hints(**{hint.name: getattr(self, hint.name) for hint in fields(Hints)})
+    def table_hints(self) -> Hints:
+        given = {hint.name: getattr(self, hint.name) for hint in fields(Hints)}
+        given["decimal"] = MARKS.get(self.decimal)
+        return Hints(**given)
+
+
+class TableUpload(TableHints, TableDetailsForm):
+    """The hints, and what to say of the table."""
+
+    model_config = ConfigDict(strict=False)
 
 
 class Inferred(Output):

@@ -44,7 +44,7 @@ def import_table(services: Services, slug: str, data: bytes, upload: TableUpload
 
 
 def _read(data: bytes, upload: TableUpload, default_title: str) -> _ReadFile:
-    reading = Reading(upload.hints())
+    reading = Reading(upload.table_hints())
     table = read_table(data, reading)
     kind = reading.facts["kind"] = kind_of(table)
     if upload.kind not in (None, kind):
