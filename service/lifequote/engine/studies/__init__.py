@@ -1,0 +1,1 @@
+"""From experience to rates: exposures, fitted laws, graduation, comparison and turnover."""

@@ -1,0 +1,1 @@
+"""The requests and results of studies, shared by their routes and commands."""

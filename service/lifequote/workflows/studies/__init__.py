@@ -1,0 +1,1 @@
+"""Runs studies, from a request or from a file, and saves their tables."""
