@@ -1,0 +1,1 @@
+"""Populations fed by a flow of births or entrants, which only death leaves."""
