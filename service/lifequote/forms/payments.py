@@ -11,12 +11,12 @@ from lifequote.forms.base import MAX_AMOUNT, MAX_YEARS, Amount, Form, told_apart
 from lifequote.forms.interest import Rate
 
 
-def _not_boolean(value: Any) -> Any:
+def not_boolean(value: Any) -> Any:
     """A literal would take true for 1."""
     return str(value) if isinstance(value, bool) else value
 
 
-FrequencyForm = Annotated[Literal[1, 2, 3, 4, 6, 12, 24, 26, 52, "continuous"], BeforeValidator(_not_boolean)]
+FrequencyForm = Annotated[Literal[1, 2, 3, 4, 6, 12, 24, 26, 52, "continuous"], BeforeValidator(not_boolean)]
 PaymentTiming = Literal["advance", "arrears"]
 ClaimTiming = Literal["end_of_year", "end_of_quarter", "end_of_month", "immediate"]
 

@@ -1,0 +1,196 @@
+import math
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import Query, Request, Response
+
+from lifequote.api.bodies import parse_json, read_body
+from lifequote.api.downloads import DOWNLOADS, download
+from lifequote.api.pensions import examples
+from lifequote.api.pensions.census import value_file, value_request
+from lifequote.api.pensions.model_plan import ModelPlanRequest, ModelPlanResult, age_rows, plan_rows
+from lifequote.api.pensions.savings import (
+    AmortisationRequest,
+    AmortisationResult,
+    SavingsRequest,
+    SavingsResult,
+    balance_rows,
+)
+from lifequote.api.pensions.schemas import (
+    CensusFileQuery,
+    ServiceRow,
+    ServiceTableRequest,
+    ServiceTableResult,
+    TransferRequest,
+    TransferResult,
+)
+from lifequote.api.routing import Router, ServicesOfApp
+from lifequote.engine.errors import within
+from lifequote.engine.pensions.adjusted_interest import PlusForce
+from lifequote.engine.pensions.model_plan import PlanModel
+from lifequote.engine.pensions.plan import Plan
+from lifequote.engine.pensions.savings import Instalments, accumulate, amortise
+from lifequote.engine.pensions.service_table import service_table_from
+from lifequote.engine.pensions.transfer import transfer_factor
+from lifequote.formats.export import Grid
+from lifequote.forms.interest import resolve_interest
+from lifequote.forms.payments import instalment
+from lifequote.forms.pensions.results import ValuationResult
+from lifequote.forms.pensions.valuation import ValuationRequest
+from lifequote.forms.populations import force_of
+from lifequote.forms.resolver import Resolver
+from lifequote.forms.results import Output
+from lifequote.workflows.pensions.report import report
+
+MAX_FILE_BYTES = 64 * 2**20
+
+router = Router("Pensions", access="calculate")
+
+_CENSUS_BODY: dict[str, Any] = {
+    "required": True,
+    "description": "The file's bytes: text, XLSX, XLS, ODS or Parquet, with a row for each member.",
+    "content": {
+        "text/csv": {
+            "schema": {"type": "string"},
+            "examples": {"Three members": {"summary": "Three members", "value": examples.CENSUS_FILE}},
+        },
+        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+    },
+}
+
+
+def _sheets(*names: str) -> Callable[[Output], list[Grid]]:
+    return lambda result: [Grid.of_records(name, result.model_dump(exclude_unset=True)[name]) for name in names]
+
+
+@router.calculation("/v1/pensions/valuations", summary="Value a census", examples=examples.VALUATIONS, grids=report)
+def value_pension_census(request: ValuationRequest, resolver: Resolver) -> ValuationResult:
+    """Benefits, liability and normal cost by member and in total, with roll-forward, sensitivities and payments."""
+    return value_request(request, resolver)
+
+
+@router.post(
+    "/v1/pensions/valuations/file",
+    summary="Value a census file",
+    response_model=ValuationResult,
+    responses=DOWNLOADS,
+    openapi_extra={"requestBody": _CENSUS_BODY},
+)
+async def value_pension_census_file(
+    request: Request, query: Annotated[CensusFileQuery, Query()], services: ServicesOfApp
+) -> Response:
+    """As `/v1/pensions/valuations`, with the members in a file and the rest of the request in `valuation`."""
+    with within("/valuation"):
+        valuation = parse_json(query.valuation.encode())
+    body = await read_body(request, MAX_FILE_BYTES)
+
+    def answer() -> Response:
+        result = value_file(body, query, valuation, services.tables.get)
+        if query.format == "json":
+            return Response(result.model_dump_json(), media_type="application/json")
+        return download(query.format, "pensions-valuations", report(result))
+
+    return await request.scope["claim"].run(answer)
+
+
+@router.calculation(
+    "/v1/pensions/service-tables",
+    summary="Build a service table",
+    examples=examples.SERVICE_TABLES,
+    grids=_sheets("rows"),
+)
+def build_service_table(request: ServiceTableRequest, resolver: Resolver) -> ServiceTableResult:
+    """Who stays in service and who leaves by each cause, from the rates of a valuation."""
+    with within("/assumptions"):
+        assumptions = request.assumptions.resolve(request.normal_retirement_age, resolver)
+    table = service_table_from(assumptions, int(request.sex == "female"), request.age, int(request.service))
+    working, retiring = request.radix * table.working[0], request.radix * table.exits["retirement"][0]
+    rows = []
+    for year in range(len(working)):
+        rates = {cause: rate[0, year] for cause, rate in table.rates.items()}
+        exits = {cause: working[year] * rate for cause, rate in rates.items()} | {"retirement": retiring[year]}
+        rows.append(
+            {"age": request.age + year, "in_service": working[year] + retiring[year], "rates": rates, "exits": exits}
+        )
+    return ServiceTableResult(rows=list(map(ServiceRow.model_validate, rows)), **resolver.stamp())
+
+
+@router.calculation(
+    "/v1/pensions/model-plans",
+    summary="Cost and fund a continuous model plan",
+    examples=examples.MODEL_PLANS,
+    grids=_sheets("schedule", "ages"),
+)
+def cost_model_plan(request: ModelPlanRequest, resolver: Resolver) -> ModelPlanResult:
+    """A plan with one entry age and one retirement age, fed by a flow of entrants: its costs and its fund over time."""
+    model = PlanModel(request.resolve(resolver))
+    return ModelPlanResult(
+        retirement_annuity=model.annuity,
+        first_pension=model.plan.first_pension(),
+        mean_funding_age=model.mean_funding_age(),
+        schedule=plan_rows(model, np.array(request.times, dtype=float), request.funding),
+        ages=age_rows(model),
+        **resolver.stamp(),
+    )
+
+
+@router.calculation(
+    "/v1/pensions/amortisations",
+    summary="Pay off a deficit",
+    examples=examples.AMORTISATIONS,
+    grids=_sheets("schedule"),
+)
+def amortise_deficit(request: AmortisationRequest, resolver: Resolver) -> AmortisationResult:
+    """By interest alone, by a level amount, or by a level share of a growing payroll."""
+    paid = Instalments(request.frequency, request.timing == "arrears", force_of(request.payroll_growth or 0))
+    with within("/interest"):
+        interest = resolve_interest(request.interest, resolver)
+    account = amortise(request.deficit, request.method, request.years, paid, interest)
+    return AmortisationResult(
+        payment=account.first_rate,
+        instalment=instalment(account.first_rate, request.frequency),
+        schedule=balance_rows(account, direction=-1),
+        **resolver.stamp(),
+    )
+
+
+@router.calculation(
+    "/v1/pensions/defined-contributions",
+    summary="Project a defined-contribution account",
+    examples=examples.SAVINGS,
+    grids=_sheets("schedule"),
+)
+def project_defined_contribution(request: SavingsRequest, resolver: Resolver) -> SavingsResult:
+    """The fund at retirement on a stated return, and the pension that it buys."""
+    growth, years = force_of(request.salary_growth), request.years
+    with within("/interest"):
+        interest = resolve_interest(request.interest, resolver)
+    paid = Instalments(request.frequency, request.timing == "arrears", growth)
+    net_return = PlusForce(interest, math.log1p(-request.fund_charge))
+    account = accumulate(request.fund, request.contribution_rate * request.salary, years, paid, net_return)
+    fund, price = account.balances[-1], request.pension_price(interest, resolver)
+    final_salary = request.salary * math.exp(growth * (years if request.frequency == "continuous" else years - 1))
+    return SavingsResult(
+        fund=fund,
+        retirement_annuity=price,
+        pension=fund / price,
+        final_salary=final_salary,
+        replacement_ratio=fund / price / final_salary,
+        schedule=balance_rows(account, direction=1),
+        **resolver.stamp(),
+    )
+
+
+@router.calculation("/v1/pensions/transfer-values", summary="Value a pension for transfer", examples=examples.TRANSFERS)
+def value_transfer(request: TransferRequest, resolver: Resolver) -> TransferResult:
+    """The pension earned so far, as a deferred annuity on mortality alone."""
+    plan = Plan(request.normal_retirement_age, terms=request.pension_payment.resolve())
+    with within("/interest"):
+        interest = resolve_interest(request.interest, resolver)
+    factor = transfer_factor(request.age, request.spouse_age, plan, request.mortalities(resolver), interest)
+    return TransferResult(
+        transfer_value=request.pension * factor,
+        pension_at_retirement=request.pension * (1 + plan.terms.revaluation) ** request.deferral,
+        **resolver.stamp(),
+    )

@@ -1,0 +1,1 @@
+"""A pension plan, its assumptions and its members."""

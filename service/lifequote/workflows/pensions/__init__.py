@@ -1,0 +1,1 @@
+"""Valuing a census, for the routes and the command."""
