@@ -68,7 +68,7 @@ def test_a_chunked_body_is_read_up_to_the_limit_and_no_further(service):
     assert in_chunks(service, "PUT", "/probe/file", [b"x" * 1000] * 100).json() == probes.FILE_LIMIT
     assert outcome(in_chunks(service, "PUT", "/probe/file", [*[b"x" * 1000] * 101, None])) == (413, "body_too_large")
     assert outcome(in_chunks(service, "POST", "/probe", [*[b" " * 2**20] * 5, None])) == (413, "body_too_large")
-    assert service.app.workload.held_bytes == 0
+    assert service.app.workload.held_bytes.total() == 0
 
 
 def test_a_body_that_stops_arriving_is_given_up(service, monkeypatch):
@@ -77,8 +77,10 @@ def test_a_body_that_stops_arriving_is_given_up(service, monkeypatch):
 
 
 def test_large_bodies_share_a_budget_that_small_ones_are_outside(service, monkeypatch):
-    monkeypatch.setattr(workload, "MAX_HELD_BYTES", 0)
+    monkeypatch.setattr(workload, "MAX_HELD_BYTES", 80_000)
+    assert outcome(service.put("/probe/file", content=b"x" * 40_000)) == 200
     assert outcome(service.put("/probe/file", content=b"x" * 50_000)) == (503, "service_busy")
+    monkeypatch.setattr(workload, "MAX_HELD_BYTES", 0)
     assert outcome(service.post("/probe", json={})) == 200
 
 

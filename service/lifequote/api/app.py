@@ -48,7 +48,7 @@ class Service(FastAPI):
             telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         )
         self.services = self.state.services = Services(settings)
-        self.refresher = Refresher(self.services.refresh)
+        self.refresher = Refresher(self.services.refresh, self.services.tables.preload)
         self.gate = Gate(self.services, self.refresher)
         self.workload = Workload(settings.heavy_jobs)
         self.metrics = Metrics()

@@ -1,7 +1,7 @@
 """Bounds the heavy work and the request bodies that one process holds at a time."""
 
 import asyncio
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
@@ -10,7 +10,7 @@ import anyio
 from lifequote.api.errors import Refusal
 from lifequote.engine.errors import InputError
 
-MAX_HELD_BYTES = 512 * 2**20
+MAX_HELD_BYTES = 2**30
 MAX_WAITING = 1000
 MAX_WAIT_SECONDS = 30
 
@@ -18,14 +18,14 @@ Value = TypeVar("Value")
 
 
 class Workload:
-    """A lane, which is one owner on one route, gets half of the turns: its flood leaves room for everyone else."""
+    """A lane, which is one owner on one route, gets half of the turns and bytes: its flood leaves room for others."""
 
     def __init__(self, heavy_jobs: int) -> None:
         self.turns = asyncio.Semaphore(heavy_jobs)
         self.lanes: dict[Hashable, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(heavy_jobs // 2 or 1))
         self.threads = anyio.CapacityLimiter(heavy_jobs)  # apart from the threads that may wait for the database
         self.waiting = 0
-        self.held_bytes = 0
+        self.held_bytes: Counter[Hashable] = Counter()
 
 
 class Claim:
@@ -41,15 +41,17 @@ class Claim:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._workload.held_bytes -= self._bytes
+        if self._bytes:
+            self._workload.held_bytes[self._lane] -= self._bytes
         for semaphore in self._acquired:
             semaphore.release()
 
     def hold(self, size: int) -> None:
         """Account for part of a body that is kept in memory."""
-        if self._workload.held_bytes + size > MAX_HELD_BYTES:
+        held = self._workload.held_bytes
+        if held.total() + size > MAX_HELD_BYTES or held[self._lane] + size > MAX_HELD_BYTES // 2:
             raise _busy()
-        self._workload.held_bytes += size
+        held[self._lane] += size
         self._bytes += size
 
     async def run(self, work: Callable[[], Value]) -> Value:

@@ -6,6 +6,8 @@ import threading
 from lifequote.engine.errors import InputError
 from lifequote.store.tables import Head, TableRepository, TableVersion
 
+MAX_PRELOADED = 200
+
 
 class NotCached(Exception):
     """The answer needs the database, which the event loop must not wait for."""
@@ -31,6 +33,11 @@ class TableCache:
                 self._versions = {key: found for key, found in self._versions.items() if key[0] not in amended}
             self._heads = heads
             self._latest = {slug: head.latest_version for slug, head in heads.items() if not head.retired}
+
+    def preload(self) -> None:
+        """Load the tables in use before they are asked for, so that every replica has them if the database fails."""
+        for slug, version in list(self._latest.items())[:MAX_PRELOADED]:
+            self.get(slug, version)
 
     def is_retired(self, slug: str) -> bool:
         return slug in self._heads and self._heads[slug].retired

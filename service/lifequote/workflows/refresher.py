@@ -17,9 +17,9 @@ logger = logging.getLogger(__name__)
 class Refresher:
     """Has a thread of its own, so that a revocation does not wait behind requests."""
 
-    def __init__(self, refresh: Callable[[], None]) -> None:
+    def __init__(self, *steps: Callable[[], None]) -> None:
         self.healthy = True
-        self._refresh = refresh
+        self._steps = steps
         self._next = _round()
         self._wanted = threading.Event()
         self._stopping = threading.Event()
@@ -52,7 +52,8 @@ class Refresher:
 
     def _attempt(self) -> bool:
         try:
-            self._refresh()
+            for step in self._steps:
+                step()
         except UNAVAILABLE as error:
             if self.healthy:
                 logger.warning("The database does not answer (%s). Cached tables stay in use.", cause_of(error))
