@@ -3,6 +3,8 @@
 import asyncio
 import json
 import re
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from fastapi import Request
@@ -27,23 +29,36 @@ async def read_body(request: Request, limit: int) -> bytes:
     return body
 
 
+async def save_body(request: Request, limit: int, path: Path) -> None:
+    """As `read_body`, for a file too large to keep in memory."""
+    with path.open("wb") as file:
+        await _receive(request, limit, file.write)
+    await request.scope["claim"].take_turn()
+
+
 async def receive_body(request: Request, limit: int) -> bytes:
+    chunks: list[bytes] = []
+    await _receive(request, limit, chunks.append)
+    return b"".join(chunks)
+
+
+async def _receive(request: Request, limit: int, keep: Callable[[bytes], object]) -> None:
     """Stops at the limit, whether or not the client said how much it would send."""
     for name, stated in request.scope["headers"]:
         if name == b"content-length" and stated.isdigit() and int(stated) > limit:
             raise too_large(limit)
     claim: Claim = request.scope["claim"]
-    chunks, size = [], 0
+    size = 0
     message = await request.receive()
     while message["type"] == "http.request":
-        chunks.append(chunk := message.get("body", b""))
+        keep(chunk := message.get("body", b""))
         size += len(chunk)
         if size > limit:
             raise too_large(limit)
         if size > SMALL_BYTES:
             claim.hold(len(chunk))
         if not message.get("more_body"):
-            return b"".join(chunks)
+            return
         try:
             async with asyncio.timeout(MAX_PAUSE_SECONDS):
                 message = await request.receive()

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from lifequote.api.errors import Refusal
-from lifequote.engine.errors import InputError
+from lifequote.engine.errors import not_finite
 from lifequote.formats.export import Grid
 from lifequote.forms.base import Form
 from lifequote.forms.problems import input_errors
@@ -50,9 +50,7 @@ class Calculation:
                 raise
         except OverflowError:
             pass
-        raise InputError(
-            "result_not_finite", "The result is too large to represent. Check the rates, the growth and the term."
-        )
+        raise not_finite()
 
     def run_if_quick(self, request: Form, tables: TableCache) -> str | None:
         """The result as JSON, or None if it would keep the event loop waiting."""

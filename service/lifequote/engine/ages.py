@@ -53,9 +53,30 @@ def years_of_age(births: Days, days: Days, months_early: int = 0) -> tuple[Ints,
     return years, (now - last) / (birthday(years + 1) - last)
 
 
+def ages_on(births: Days, days: Days, basis: AgeBasis) -> Floats:
+    """`age_on`, for many lives at once."""
+    years, part = years_of_age(births, days, {"nearest_birthday": 6, "next_birthday": 12}.get(basis, 0))
+    return years + part * (basis == "exact")
+
+
 @cache
 def _calendar() -> tuple[np.datetime64, Ints, Ints]:
     """The day on which each month starts, and the month of each day. Numpy's own conversions are far slower."""
     starts = np.arange("1800-01", "2500-01", dtype="datetime64[M]").astype("datetime64[D]")
     days = (starts - starts[0]).astype(np.intp)
     return starts[0], days, np.repeat(np.arange(len(days) - 1), np.diff(days))
+
+
+def years_in_force(starts: Days, day: np.datetime64) -> Floats:
+    """Whole calendar months and the part of the next, in years, so that a monthly premium falls due on its own date.
+
+    No start may be later than the day.
+    """
+    origin, month_starts, month_of = _calendar()
+    began, now = ((dates - origin).astype("timedelta64[D]").view(np.int64) for dates in (starts, day))
+    day_of_month, month = began - month_starts[month_of[began]], month_of[now]
+    before, this, following = (
+        np.minimum(month_starts[each] + day_of_month, month_starts[each + 1] - 1) for each in month + np.arange(-1, 2)
+    )
+    past = (now - this) / np.where(now < this, this - before, following - this)
+    return (month - month_of[began] + past) / 12

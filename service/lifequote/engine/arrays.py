@@ -16,3 +16,11 @@ def tail_sums(values: Floats) -> Floats:
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """top / bottom, and 0 where bottom is 0: a value given an event that cannot happen."""
     return top / np.where(bottom == 0, np.inf, bottom)
+
+
+def grouped(keys: Ints) -> tuple[Ints, list[tuple[int, slice]]]:
+    """The order that sorts these small whole numbers, and each one with its stretch of that order."""
+    counts = np.bincount(keys)
+    ends = counts.cumsum().tolist()
+    order = keys.astype(np.min_scalar_type(len(counts))).argsort(kind="stable")  # short keys get a radix sort
+    return order, [(key, slice(ends[key] - counts[key], ends[key])) for key in np.flatnonzero(counts).tolist()]

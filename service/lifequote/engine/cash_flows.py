@@ -24,6 +24,8 @@ class CashFlows:
     running: Floats | None = None
     claim: Floats | None = None
 
+    __array_ufunc__ = None  # so that an array times cash flows comes to `__rmul__`
+
     def __add__(self, other: "CashFlows") -> "CashFlows":
         return CashFlows(
             self.due + other.due,
@@ -32,13 +34,15 @@ class CashFlows:
             _either(self.claim, other.claim),
         )
 
-    def __rmul__(self, factor: float) -> "CashFlows":
+    def __rmul__(self, factor: float | Floats) -> "CashFlows":
+        """An array has a factor for each policy."""
         ending, running, claim = self.ending, self.running, self.claim
+        by_time, by_node = (factor[:, None], factor[:, None, None]) if type(factor) is np.ndarray else (factor, factor)
         return CashFlows(
-            factor * self.due,
-            None if ending is None else factor * ending,
-            None if running is None else factor * running,
-            None if claim is None else factor * claim,
+            by_time * self.due,
+            None if ending is None else by_time * ending,
+            None if running is None else by_node * running,
+            None if claim is None else by_node * claim,
         )
 
     def on_surviving(self) -> Floats:

@@ -17,6 +17,12 @@ class InputError(ValueError):
         return InputError, (self.code, self.detail, self.pointer)
 
 
+def not_finite() -> InputError:
+    return InputError(
+        "result_not_finite", "The result is too large to represent. Check the rates, the growth and the term."
+    )
+
+
 @dataclass(frozen=True)
 class Caution:
     """Something to know about a result that is still returned."""

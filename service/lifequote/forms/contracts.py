@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.life.contract import Benefit, BenefitType, Contract, PremiumPlan
+from lifequote.engine.life.lives import Lives
 from lifequote.engine.life.policy import valuation_for
 from lifequote.engine.life.premiums import Price, price, price_for_budget
 from lifequote.engine.life.status import Status
@@ -89,9 +90,9 @@ class PremiumForm(Form):
         return PremiumPlan(self.frequency, self.deferral, self.term, status)
 
 
-class ContractForm(OnLives):
-    status: StatusForm | None = None
-    """Required with two lives or more: the cover pays when it fails."""
+class ContractTerms(Form):
+    """A contract, but for its lives."""
+
     interest: InterestForm
     """An effective yearly rate, such as 0.05, or another form of interest."""
     benefit: BenefitForm
@@ -103,19 +104,29 @@ class ContractForm(OnLives):
     safety_margin: MarginForm | None = None
     """A loading for risk."""
 
+    def on(self, lives: Lives, status: Status, count: int, resolver: Resolver) -> Contract:
+        """The contract on so many lives."""
+        benefit = self.benefit.resolve()
+        with within("/premium"):
+            plan = self.premium.resolve(benefit, status, count)
+        with within("/interest"):
+            interest = resolve_interest(self.interest, resolver)
+        expenses = tuple(expense.resolve() for expense in self.expenses)
+        margin = self.safety_margin.resolve() if self.safety_margin else None
+        return Contract(lives, interest, benefit, status, plan, expenses, margin)
+
+
+class ContractForm(ContractTerms, OnLives):
+    status: StatusForm | None = None
+    """Required with two lives or more: the cover pays when it fails."""
+
     def resolve(self, resolver: Resolver) -> Contract:
         if self.benefit.sum_assured is None and self.premium.amount is None:
             raise missing(
                 "benefit/sum_assured", "sum_assured is required, unless premium.amount is given to solve for it."
             )
-        benefit, status = self.benefit.resolve(), resolve_status(self.status, len(self.lives))
-        with within("/premium"):
-            plan = self.premium.resolve(benefit, status, len(self.lives))
-        with within("/interest"):
-            interest = resolve_interest(self.interest, resolver)
-        expenses = tuple(expense.resolve() for expense in self.expenses)
-        margin = self.safety_margin.resolve() if self.safety_margin else None
-        return Contract(self.resolve_lives(resolver), interest, benefit, status, plan, expenses, margin)
+        status = resolve_status(self.status, len(self.lives))
+        return self.on(self.resolve_lives(resolver), status, len(self.lives), resolver)
 
     def price(
         self, contract: Contract, resolver: Resolver, times: Floats | None = None, *, smooth: bool = False

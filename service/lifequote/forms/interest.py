@@ -13,7 +13,7 @@ from lifequote.forms.base import MAX_YEARS, WHOLE, Form, first_key, told_apart_b
 from lifequote.forms.resolver import Resolver
 
 
-def _decimal_rate(rate: float) -> float:
+def decimal_rate(rate: float) -> float:
     if abs(rate) >= 1:
         raise InputError(
             "rate_not_decimal",
@@ -23,7 +23,7 @@ def _decimal_rate(rate: float) -> float:
 
 
 Rate = Annotated[
-    float, AfterValidator(_decimal_rate), Field(json_schema_extra={"exclusiveMinimum": -1, "exclusiveMaximum": 1})
+    float, AfterValidator(decimal_rate), Field(json_schema_extra={"exclusiveMinimum": -1, "exclusiveMaximum": 1})
 ]
 Rates = Annotated[list[Rate], Field(min_length=1, max_length=2 * MAX_YEARS)]
 

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
@@ -12,25 +13,30 @@ from lifequote.api.calculations import validated
 from lifequote.api.errors import EXPECTED, Refusal, as_refusal
 from lifequote.api.routing import Route
 from lifequote.engine.errors import InputError
+from lifequote.forms.quotes import QuoteRequest
 from lifequote.forms.resolver import TableLookup
 from lifequote.store.keys import Caller
+from lifequote.workflows.quotes.records import preview
+from lifequote.workflows.services import Services
 
 # No item starts once the batch has used either. What an item costs is not known until it has run.
 MAX_SECONDS = 10
 MAX_ANSWER_BYTES = 32 * 2**20
 
+PREVIEW = "/v1/quotes/preview"
+
 logger = logging.getLogger(__name__)
 
 
-def answer_all(items: Sequence[Any], routes: Mapping[str, Route], caller: Caller, lookup: TableLookup) -> str:
+def answer_all(items: Sequence[Any], routes: Mapping[str, Route], caller: Caller, services: Services) -> str:
     """The response as JSON. Each result is JSON already, and is not read again."""
-    lookup = cache(lookup)  # so that every item meets the same version of a table
+    lookup = cache(services.tables.get)  # so that every item meets the same version of a table
     deadline, size, answers = time.thread_time() + MAX_SECONDS, 0, []
     for item in items:
         try:
             if size >= MAX_ANSWER_BYTES or time.thread_time() >= deadline:
                 raise _not_started()
-            status, body = 200, _calculate(item, routes, caller, lookup)
+            status, body = 200, _calculate(validated(BatchItem, item), routes, caller, services, lookup)
         except Exception as error:
             if not isinstance(error, EXPECTED):
                 logger.exception("An item of a batch failed.")
@@ -41,11 +47,17 @@ def answer_all(items: Sequence[Any], routes: Mapping[str, Route], caller: Caller
     return f'{{"responses":[{",".join(answers)}]}}'
 
 
-def _calculate(document: Any, routes: Mapping[str, Route], caller: Caller, lookup: TableLookup) -> str:
-    item = validated(BatchItem, document)
+def _calculate(
+    item: BatchItem, routes: Mapping[str, Route], caller: Caller, services: Services, lookup: TableLookup
+) -> str:
+    if item.path == PREVIEW:
+        require_scope(caller, "quote")
+        offer = preview(services, validated(QuoteRequest, item.body), datetime.now(UTC), with_schedule=False)
+        return offer.model_dump_json(exclude_unset=True)
     route = routes.get(item.path)
     if route is None or route.calculation is None:
-        detail = f"A batch does not take '{item.path}'. It takes these, with no query: {', '.join(sorted(routes))}."
+        taken = ", ".join(sorted([*routes, PREVIEW]))
+        detail = f"A batch does not take '{item.path}'. It takes these, with no query: {taken}."
         raise Refusal(404, InputError("not_found", detail, "/path"))
     if route.access != "public":
         require_scope(caller, route.access)

@@ -26,5 +26,5 @@ async def run_batch(
 ) -> Response:
     """Each item gets the status and body that its own route would give, in order. A bad item fails alone."""
     routes = calculation_routes(request.app.routes)
-    answer = await request.scope["claim"].run(lambda: answer_all(batch.requests, routes, caller, services.tables.get))
+    answer = await request.scope["claim"].run(lambda: answer_all(batch.requests, routes, caller, services))
     return Response(answer, media_type="application/json")

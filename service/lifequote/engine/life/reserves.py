@@ -97,8 +97,8 @@ def reserves(
         wanted[grid.index(np.array([1.0])), 0] = 1
     margins = margins_in_reserves(policy.contract.margin, valuation, policy.cover, wanted)
     initial_outgo = method.zillmer_rate * policy.contract.benefit.sums.amounts[0]
-    premiums = premiums or _premiums(price, method, initial_outgo, margins)
-    legs = policy.gross_loss(premiums.renewal) if method.name == "gross" else _net_loss(policy, premiums)
+    premiums = premiums or reserve_premiums(price, method, initial_outgo, margins)
+    legs = policy.gross_loss(premiums.renewal) if method.name == "gross" else net_loss(policy, premiums)
     values = (valuation.reserves(legs) + margins)[places]
     if method.name == "full_preliminary_term":
         values[times < 1] = 0
@@ -110,7 +110,7 @@ def reserves(
     return Reserves(price, times, places, possible, premiums, legs, initial_outgo, margins[places], by_state)
 
 
-def _premiums(price: Price, method: Method, initial_outgo: float, margins: Floats) -> ReservePremiums:
+def reserve_premiums(price: Price, method: Method, initial_outgo: float, margins: Floats) -> ReservePremiums:
     if method.name == "full_preliminary_term":
         return _preliminary_term_premiums(price, margins)
     if method.name == "gross":
@@ -120,9 +120,9 @@ def _premiums(price: Price, method: Method, initial_outgo: float, margins: Float
     return ReservePremiums(level, level)
 
 
-def _net_loss(policy: Policy, premiums: ReservePremiums) -> list[Leg]:
+def net_loss(policy: Policy, premiums: ReservePremiums) -> list[Leg]:
     legs = [policy.cover, policy.premiums.times(-premiums.first_year)]
-    if premiums.renewal != premiums.first_year:
+    if premiums.renewal is not premiums.first_year:
         legs.append(policy.renewals().times(premiums.first_year - premiums.renewal))
     return legs
 
@@ -133,7 +133,7 @@ def _preliminary_term_premiums(price: Price, margins: Floats) -> ReservePremiums
     renewals = policy.renewals()
     place = valuation.timeline.grid.index(np.array([1.0]))[0]
     annuity = valuation.reserves([renewals])[place, 0]
-    if policy.contract.premium.deferral or annuity <= 0:
+    if policy.contract.premium.deferral or np.any(annuity <= 0):
         raise InputError(
             "option_not_applicable",
             "full_preliminary_term needs premiums in the first year and after it, with everyone alive. "

@@ -37,16 +37,20 @@ def dependent_curve(chain: Chain, holds: Bools, start: int = 0, state: int = 0) 
 
 
 def refined_for_curve(lives: Lives, status: Status, grid: Grid) -> Grid:
-    """Halve each step whose nodes' densities do not add up to the known fall in survival."""
+    """Halve each step that is too rough for the quadrature."""
 
     def rough(grid: Grid) -> Bools:
         survival = status.survival([life.survival(grid.times) for life in lives.each])
-        at_nodes, density = _at_nodes(lives, status, grid.nodes, [1.0] * len(lives.each))
-        fallen = survival[:-1, None] - np.column_stack([at_nodes, survival[1:]])
-        error = np.abs(grid.widths[:, None] * (density @ np.vstack([TO_NODES, WEIGHTS]).T) - fallen).max(axis=1)
-        return error > 1e-10 * survival[:-1] + 1e-12 * density.max(axis=1) + 1e-230
+        return rough_steps(grid, survival, *_at_nodes(lives, status, grid.nodes, [1.0] * len(lives.each)))
 
     return grid.refined(rough)
+
+
+def rough_steps(grid: Grid, survival: Floats, at_nodes: Floats, density: Floats) -> Bools:
+    """Where the nodes' densities do not add up to the known fall in survival. Leading axes are policies."""
+    fallen = survival[..., :-1, None] - np.concatenate([at_nodes, survival[..., 1:, None]], axis=-1)
+    error = np.abs(grid.widths[:, None] * (density @ np.vstack([TO_NODES, WEIGHTS]).T) - fallen).max(axis=-1)
+    return error > 1e-10 * survival[..., :-1] + 1e-12 * density.max(axis=-1) + 1e-230
 
 
 def _at_nodes(lives: Lives, status: Status, nodes: Floats, scales: list[float]) -> tuple[Floats, Floats]:

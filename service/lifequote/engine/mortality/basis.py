@@ -1,7 +1,7 @@
 """A table or a law with its adjustments: the one way to get a `Lifetime`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,14 +41,18 @@ class Mortality:
     fractional: Fractional = "udd"
     close: bool = False
 
+    def rated(self, factor: float) -> "Mortality":
+        """For a life whose mortality is so many times this one."""
+        return replace(self, multiplier=factor * self.multiplier, flat_extra=factor * self.flat_extra)
+
     def lifetime(self, age: float, duration: int = 0) -> Lifetime:
         """The life of someone of this age now, selected `duration` whole years ago."""
         age += self.age_shift
         if isinstance(self.source, MortalityTable):
-            return self._under_table(self.source, age, duration)
+            return self.under_table(self.source, age, duration)
         return self._under_law(self.source, age)
 
-    def _under_table(self, table: MortalityTable, age: float, duration: int) -> TableLifetime:
+    def under_table(self, table: MortalityTable, age: float, duration: int) -> TableLifetime:
         rates = table.rates_from(math.floor(age), duration)
         if len(rates):
             rates = self._adjusted(rates, age)

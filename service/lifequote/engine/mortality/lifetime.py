@@ -98,26 +98,35 @@ class TableLifetime:
 
     def force(self, times: Floats) -> Floats:
         year, fraction = self._split(times + self.age % 1)
-        q = self.rates[year]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            force = q / (1 - fraction * q)
-            if self.fractional == "constant_force":
-                force = np.where(q == 1, force, -np.log1p(-q))
-            elif self.fractional == "balducci":
-                force = np.where(q == 1, force, q / (1 - (1 - fraction) * q))
-        return np.where(np.isfinite(force) & (times < self.limit), force, 0.0)
+        return np.where(times < self.limit, force_within_year(self.rates[year], fraction, self.fractional), 0.0)
 
     def _split(self, position: Floats) -> tuple[Ints, Floats]:
         year = np.minimum(position.astype(np.intp), len(self.rates) - 1)
         return year, np.minimum(position - year, 1.0)
 
     def _interpolate(self, lives: Floats, position: Floats) -> Floats:
-        """lx between whole ages. Deaths are uniform in a year whose rate is 1, under every rule."""
-        uniform: Floats = np.interp(position, np.arange(len(lives)), lives)
+        """lx between whole ages."""
         if self.fractional == "udd":
-            return uniform
+            return np.interp(position, np.arange(len(lives)), lives)
         year, fraction = self._split(position)
-        q = self.rates[year]
-        p = np.where(q == 1, 1.0, 1 - q)
-        within_year = p**fraction if self.fractional == "constant_force" else p / (p + fraction * (1 - p))
-        return np.where(q == 1, uniform, lives[year] * within_year)
+        return lives[year] * survival_within_year(self.rates[year], fraction, self.fractional)
+
+
+def survival_within_year(q: Floats, fraction: Floats, fractional: Fractional) -> Floats:
+    """The chance of living through this part of a year. Where its rate is 1, deaths are uniform under every rule."""
+    uniform = 1 - fraction * q
+    if fractional == "udd":
+        return uniform
+    p = np.where(q == 1, 1.0, 1 - q)
+    return np.where(q == 1, uniform, p**fraction if fractional == "constant_force" else p / (p + fraction * (1 - p)))
+
+
+def force_within_year(q: Floats, fraction: Floats, fractional: Fractional) -> Floats:
+    """The force that goes with `survival_within_year`, and 0 once nobody is left."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        force = q / (1 - fraction * q)
+        if fractional == "constant_force":
+            force = np.where(q == 1, force, -np.log1p(-q))
+        elif fractional == "balducci":
+            force = np.where(q == 1, force, q / (1 - (1 - fraction) * q))
+    return np.where(np.isfinite(force), force, 0.0)

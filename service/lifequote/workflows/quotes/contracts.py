@@ -71,11 +71,10 @@ def mortality_for(definition: ProductForm, person: Person, resolver: Resolver) -
     # Rates step at birthdays. From a fractional age, the year of age in which an extra ends bears its share of it.
     into_year = (person.age + mortality.age_shift) % 1
     extras = sum((rate * np.clip(years + into_year - years_of_age, 0, 1) for rate, years in timed), 0.0 * years_of_age)
-    rating = 1 + definition.rating_step * traits.table_rating
+    rated = mortality.rated(1 + definition.rating_step * traits.table_rating)
     return replace(
-        mortality,
-        multiplier=rating * mortality.multiplier,
-        flat_extra=rating * mortality.flat_extra + sum(extra.rate for extra in traits.flat_extras if not extra.years),
+        rated,
+        flat_extra=rated.flat_extra + sum(extra.rate for extra in traits.flat_extras if not extra.years),
         timed_extras=tuple(extras.tolist()),
     )
 

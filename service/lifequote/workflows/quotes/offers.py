@@ -93,12 +93,12 @@ def _amount(pricer: Pricer, request: QuoteRequest, resolver: Resolver) -> Decima
     if (asked := getattr(request, name)) is None:
         raise missing(name, f"{name} is required, or else a budget.")
     require_amount(plan.product, asked)
-    if (amount := _payable(plan, asked)) != asked:
+    if (amount := payable(plan, asked)) != asked:
         resolver.warn("income_rounded", f"{asked} does not divide into equal payments, so the income is {amount}.")
     return amount
 
 
-def _payable(plan: Plan, amount: Decimal) -> Decimal:
+def payable(plan: Plan, amount: Decimal) -> Decimal:
     """An income is a whole number of cents in each payment."""
     payments = plan.income_frequency or 1
     return (amount / payments).quantize(plan.product.cent, ROUND_DOWN) * payments
@@ -110,7 +110,7 @@ def _most_for(pricer: Pricer, yearly_budget: Decimal, resolver: Resolver) -> Dec
     steps = range(int(amounts.min // amounts.step), int(amounts.max // amounts.step) + 2)
 
     def amount_at(step: int) -> Decimal:
-        return _payable(pricer.plan, min(max(step * amounts.step, amounts.min), amounts.max))
+        return payable(pricer.plan, min(max(step * amounts.step, amounts.min), amounts.max))
 
     affordable = bisect_right(steps, yearly_budget, key=lambda step: pricer.premium(amount_at(step)).annual_premium)
     if not affordable:

@@ -1,0 +1,1 @@
+"""The valuation of a file of policies."""

@@ -1,0 +1,1 @@
+"""Premiums over a grid of ages and terms."""

@@ -1,0 +1,116 @@
+"""Prices the policies of one plan in sets: across ages where that can be done, and else one set of ages at a time."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from lifequote.engine.arrays import Bools, Floats, Ints, grouped
+from lifequote.engine.errors import InputError, not_finite
+from lifequote.engine.grid import Grid, make_grid
+from lifequote.engine.life.margins import PortfolioMargin
+from lifequote.engine.life.policy import require_no_negative_amount, valuation_for
+from lifequote.engine.mortality.many_lives import ManyLives, TableLives, many_lives
+from lifequote.engine.portfolio.across_ages import AcrossAges
+from lifequote.engine.portfolio.one_age import OneAge
+from lifequote.engine.portfolio.plans import Fault, Plan, Priced, Selection
+from lifequote.engine.quadrature import NODE_COUNT
+
+# Sizes of one set. They bound its memory, and keep its arrays in the processor's cache.
+_MAX_CELLS = 200_000
+_MAX_POLICIES = 32_000
+_MAX_TIMES = 100
+
+Answer = TypeVar("Answer")
+
+
+def in_sets(
+    plan: Plan, ages: Floats, times: Floats, ask: Callable[[Selection, Priced], Answer]
+) -> Iterator[tuple[Selection, Answer] | Fault]:
+    """What `ask` makes of each set, with the policies that it holds. A policy is in one set or one fault.
+
+    Whatever fails across ages is tried again singly, so that its fault is the one that its own contract gives.
+    """
+    left = np.ones(len(times), bool)
+    try:
+        for which, priced in _across_ages(plan, ages[:, 0], times):
+            answer = ask(which, priced)
+            left[which] = False
+            yield which, answer
+    except (InputError, OverflowError):
+        pass
+    if left.any():
+        for which in _alike(np.flatnonzero(left), ages[:, : len(plan.mortalities)], times):
+            try:
+                yield which, ask(which, OneAge(plan.at(ages[which[0]]), times[which]))
+            except InputError as error:
+                yield Fault(which, error)
+            except OverflowError:
+                yield Fault(which, not_finite())
+
+
+def _across_ages(plan: Plan, ages: Floats, times: Floats) -> Iterator[tuple[Selection, Priced]]:
+    contract = plan.contract
+    if len(plan.mortalities) > 1 or not isinstance(contract.margin, PortfolioMargin | None):
+        return
+    distinct, rows = _distinct(ages)
+    lives = many_lives(plan.mortalities[0], distinct)
+    smooth = "continuous" in (contract.benefit.claim_frequency, contract.premium.frequency)
+    # Continuous payments need each birthday in the grid, and exact ages do not share theirs.
+    if lives is None or (smooth and isinstance(lives, TableLives) and lives.into_year is not None):
+        return
+    usable = lives.has_rates_for(contract.benefit.end or math.inf)
+    if not usable.any():
+        return
+    grid = _grid(plan, distinct[usable], lives.limit[usable], times)
+    most_rows = max(_MAX_CELLS // (len(grid.times) * (NODE_COUNT if smooth else 1)), 1)
+    for which, some, their_rows in _sets(lives, usable, rows, most_rows):
+        priced = AcrossAges(contract, some, grid, their_rows, times[which])
+        if np.all(priced.price.retained_annuity > 1e-12 * priced.price.premium_annuity):
+            yield which, priced
+
+
+def _distinct(ages: Floats) -> tuple[Floats, Ints]:
+    """Ages that include all of these, and where each stands among them. Whole ages need no sorting."""
+    whole = ages.astype(np.intp)
+    if (whole == ages).all():
+        youngest = whole.min()
+        return np.arange(youngest, whole.max() + 1.0), whole - youngest
+    return np.unique(ages, return_inverse=True)
+
+
+def _grid(plan: Plan, ages: Floats, limits: Floats, times: Floats) -> Grid:
+    """Long enough for each of the ages."""
+    contract = plan.contract
+    years = contract.benefit.end
+    if years is None:
+        longest = {0, len(ages) - 1} if np.isinf(limits).all() else {int(limits.argmax())}
+        last = np.ceil(times.max(keepdims=True))
+        years = max(valuation_for(plan.at(ages[row, None]), last).timeline.grid.years for row in longest)
+    require_no_negative_amount(contract, years)
+    return make_grid(years, [contract.benefit.claim_frequency, contract.premium.frequency])
+
+
+def _sets(lives: ManyLives, usable: Bools, rows: Ints, most_rows: int) -> Iterator[tuple[Selection, ManyLives, Ints]]:
+    """The policies of each set, its lives, and each policy's row among those."""
+    if len(usable) <= most_rows and usable.all():
+        for start in range(0, len(rows), _MAX_POLICIES):
+            yield slice(start, start + _MAX_POLICIES), lives, rows[start : start + _MAX_POLICIES]
+        return
+    kept, policies = np.flatnonzero(usable), np.flatnonzero(usable[rows])
+    parts, rows_in_part = np.divmod((usable.cumsum() - 1)[rows], most_rows)
+    order, stretches = grouped(parts[policies])
+    for part, stretch in stretches:
+        some, members = lives.take(kept[part * most_rows :][:most_rows]), policies[order[stretch]]
+        for which in np.array_split(members, math.ceil(len(members) / _MAX_POLICIES)):
+            yield which, some, rows_in_part[which]
+
+
+def _alike(policies: Ints, ages: Floats, times: Floats) -> Iterator[Ints]:
+    """Sets with the same ages, and few enough different times."""
+    order, stretches = grouped(np.unique(ages[policies], axis=0, return_inverse=True)[1])
+    for _, stretch in stretches:
+        members = policies[order[stretch]]
+        within, parts = grouped(np.unique(times[members], return_inverse=True)[1] // _MAX_TIMES)
+        yield from (members[within[part]] for _, part in parts)
