@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from datetime import date
 from types import NoneType, UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import typer
 from pydantic import ValidationError
@@ -65,4 +65,6 @@ def _plain(kind: Any) -> Any:
         return _plain(next(argument for argument in arguments if argument is not NoneType))
     if kind is date:
         return str
-    return list[_plain(arguments[0])] if origin is list else kind  # type: ignore[misc]
+    if origin is list:  # Typer takes no list of choices
+        return list[str] if get_origin(arguments[0]) is Literal else list[_plain(arguments[0])]  # type: ignore[misc]
+    return kind
