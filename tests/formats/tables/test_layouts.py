@@ -263,6 +263,13 @@ SELECT = {
         *([*row, row[0] + 2] for row in BY_ISSUE),
     ],
     "two header rows": [["", "Duration"], ["Issue age", 1, 2, "Ult."], *BY_ISSUE],
+    "ultimate below": [
+        ["Issue age", 1, 2],
+        *(row[:3] for row in BY_ISSUE),
+        [],
+        ["Age", "Ultimate"],
+        *list(enumerate(QX))[22:],
+    ],
     "attained notation": [["x", "q[x]", "q[x-1]+1", "qx"], *BY_ATTAINED],
     "attained by title": [["Values of q[x-t]+t"], ["Age x", "Duration 0", "Duration 1", "Durations 2+"], *BY_ATTAINED],
     "long": [

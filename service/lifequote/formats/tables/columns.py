@@ -122,7 +122,9 @@ def matching(columns: Sequence[Column], wanted: str) -> list[Column]:
         lambda column: column.name == wanted.strip(),
         lambda column: fold(column.name) == folded,
         lambda column: folded in map(fold, column.parts),
-        lambda column: folded.removeprefix("column ") in (str(column.position), _letter(column.position)),
+        lambda column: (
+            folded.removeprefix("column ").removeprefix("table ") in (str(column.position), _letter(column.position))
+        ),
         lambda column: wanted_words and words(column.name).replace(" ", "") == "".join(wanted_words),
         lambda column: wanted_words and set(wanted_words) <= set(words(column.name).split()),
         lambda column: len(wanted_words) == 1 and sex and stated_sex(column.name) == sex,

@@ -80,10 +80,7 @@ def select_table(layout: SelectLayout, captions: str, reading: Reading) -> Morta
     series = layout.ultimate.series()
     keyed = reading.hints.select_ages or _stated_keys(layout, captions) or _evident_keys(layout)
     reading.facts["select_ages"] = keyed
-    shift = _ultimate_shift(layout.ultimate, layout.years, keyed)
-    if shift:
-        reading.note(f"The ultimate rate in the row of age x is that of age x + {shift}.")
-    series = shifted(series, shift)
+    series = shifted(series, _ultimate_shift(layout.ultimate, layout.years, keyed, reading))
     unit = mortality_unit(layout.ultimate, series, captions, reading)
     require_single_ages(series, "a select table")
     ultimate = mortality_table(scaled(series, unit), reading)
@@ -143,9 +140,10 @@ def _evident_keys(layout: SelectLayout) -> SelectAges:
     )
 
 
-def _ultimate_shift(ultimate: Column, years: list[Column], keyed: SelectAges) -> int:
+def _ultimate_shift(ultimate: Column, years: list[Column], keyed: SelectAges, reading: Reading) -> int:
     """By issue age, the ultimate column usually carries the row on, at the age when selection ends."""
-    if ultimate.age_header != years[0].age_header:
+    below = min(ultimate.lines) > max(years[-1].lines)
+    if ultimate.age_header != years[0].age_header or (below and ultimate.header != years[0].header):
         return 0  # it has a column of attained ages to itself
     if not ultimate.group and (symbol := next(filter(None, map(_ULTIMATE_SYMBOL.fullmatch, _labels(ultimate))), None)):
         return int(symbol[1] or 0)
@@ -154,4 +152,11 @@ def _ultimate_shift(ultimate: Column, years: list[Column], keyed: SelectAges) ->
     carried_on = dict(zip(ultimate.series().ages, ultimate.series().values, strict=True))
     last = years[-1].series()
     lower = [carried_on[age] < rate for age, rate in zip(last.ages, last.values, strict=True) if age in carried_on]
-    return 0 if 2 * sum(lower) > len(lower) else len(years)
+    if 2 * sum(lower) > len(lower):
+        return 0
+    reading.warn(
+        "ages_assumed",
+        f"The ultimate rate in the row of issue age x was taken as that of age x + {len(years)}, as is usual. "
+        "If it is that of age x, head its column qx.",
+    )
+    return len(years)

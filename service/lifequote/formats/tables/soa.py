@@ -79,7 +79,8 @@ def _part(part: SoaPart, position: int) -> _Part:
     if depths not in ({1}, {2}):
         raise unsupported(f"Table {position} has no values, or they are not on one or two axes.")
     description = " ".join(part.about.get("tabledescription", "").split())[:300]
-    name = re.split(r"\.? (?:Basis|Minimum)\b", description)[0][-60:].strip()
+    # Parts of one file differ in the last words of their descriptions.
+    name = " ".join(re.split(r"\.? (?:Basis|Minimum)\b", description)[0].split()[-5:])
     if depths == {1} and axes[0] == "age":
         return _Part(description, "", [_column(position, (name,) if name else (), part.entries)])
     by_year = depths == {2} and set(axes) == {"age", "year"}  # some files declare the two in the wrong order
@@ -114,7 +115,7 @@ def _pieces_joined(parts: list[_Part]) -> list[Column]:
     """An abridged table comes in a part for each width of age group."""
     columns = [column for part in parts for column in part.columns]
     ages = [age.start for column in columns for age in column.ages]
-    if len(parts) == 1 or len(set(ages)) < len(ages) or any(part.across for part in parts):
+    if len(set(ages)) < len(ages) or any(part.across for part in parts):
         return columns
     whole = replace(columns[0], header=())
     for column in columns[1:]:

@@ -8,8 +8,6 @@ from xml.sax import SAXException
 from xml.sax.handler import ContentHandler
 from xml.sax.xmlreader import AttributesImpl, Locator
 
-from defusedxml import DefusedXmlException, sax
-
 from lifequote.engine.errors import InputError
 from lifequote.formats.sheets import Cell, Sheet
 from lifequote.formats.tables.age_rows import as_text, cell_at
@@ -43,6 +41,8 @@ class SoaFile:
 
 
 def parse_xtbml(text: str) -> SoaFile:
+    from defusedxml import DefusedXmlException, sax
+
     if text.count("<") > 2 * MAX_ELEMENTS:
         raise _too_many_elements()
     handler = _XtbmlHandler()
