@@ -11,7 +11,7 @@ from lifequote.engine.errors import InputError, within
 from lifequote.engine.grid import snapped
 from lifequote.engine.markov.flows import Claim, Flow, LumpSum, Stream
 from lifequote.engine.markov.horizon import horizon
-from lifequote.engine.markov.model import Model, absorbing
+from lifequote.engine.markov.model import Model, absorbing, reachable
 from lifequote.engine.markov.valuation import StateContract
 from lifequote.forms.base import Name, Term, Time, missing, require_unique
 from lifequote.forms.interest import InterestForm, resolve_interest
@@ -99,6 +99,11 @@ class StateContractForm(Dated):
                 f"With no term, the contract stops after {contract.years} years, where the rates end. "
                 "Nothing later is valued, although people can still move then.",
             )
+        for name, flow in contract.benefits.items():
+            if isinstance(flow, Claim):
+                possible = model.links if flow.frequency == "continuous" else reachable(model)
+                if not (flow.pairs & possible).any():
+                    resolver.warn("flow_never_paid", f"'{name}' is worth 0: the model has no move that it pays for.")
         for flow in contract.flows:
             if isinstance(flow, Stream) and flow.band and model.links[flow.states][:, flow.states].any():
                 resolver.warn(

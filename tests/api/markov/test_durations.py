@@ -86,7 +86,7 @@ def test_monthly_income_after_a_waiting_period_has_a_closed_form(post, recovery,
 
     dates = np.arange(1, 61) / 12
     expected = sum((sick_for(waiting, t) - sick_for(waiting + longest, t)) / 12 / 1.05**t for t in dates)
-    assert result["present_value"] == pytest.approx(expected, rel=1e-7, abs=1e-11)
+    assert result["present_value"] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 def test_recovery_by_band_for_life_matches_the_renewal_equations(post):

@@ -155,6 +155,11 @@ def test_two_forces_with_one_pole_share_by_their_size(post):
     assert table(post(PATH, {"model": model, "interest": 0})["probabilities"])[-1] == pytest.approx([0, 0.25, 0.75])
 
 
+def test_nobody_outlives_a_limiting_age_even_with_no_force(post):
+    model = intensities(50, ["alive", "dead"], alive_dead={"law": "de_moivre", "omega": 52, "multiplier": 0})
+    assert post(PATH, {"model": model, "interest": 0})["probabilities"]["dead"] == [0, 0, 1]
+
+
 @pytest.mark.parametrize("power", [-0.5, -0.9])
 def test_a_force_that_is_infinite_at_birth(post, power):
     model = intensities(0, ["alive", "dead"], alive_dead={"law": "weibull", "k": 0.02, "n": power})

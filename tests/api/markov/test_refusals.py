@@ -92,3 +92,10 @@ def test_a_waiting_period_over_linked_states_warns_that_it_restarts(post):
     flows = [stay("pay", "healthy", "sick", waiting_period=1)]
     result = post(PATH, {"model": SICKNESS, "term": 3, "interest": 0, "cash_flows": flows})
     assert [warning["code"] for warning in result["warnings"]] == ["duration_restarts"]
+
+
+def test_a_claim_on_a_move_that_does_not_exist_warns(post):
+    flows = [move("direct", "healthy", "dead"), move("within a year", "healthy", "dead", "end_of_year")]
+    (warning,) = post(PATH, {"model": SICKNESS, "term": 3, "interest": 0, "cash_flows": flows})["warnings"]
+    assert warning["code"] == "flow_never_paid"
+    assert "'direct'" in warning["detail"]

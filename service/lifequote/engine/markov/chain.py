@@ -7,6 +7,7 @@ import numpy as np
 from lifequote.engine.arrays import Floats, Ints
 from lifequote.engine.grid import INSTANT, Grid
 from lifequote.engine.markov.jumps import Jumps
+from lifequote.engine.quadrature import WEIGHTS
 
 # Steps times states squared: the size of the step matrices.
 MAX_CELLS = 40_000_000
@@ -50,21 +51,22 @@ def occupancy(steps: Floats, initial: Floats) -> Floats:
     return roll_forward(steps, amounts)[..., 0]
 
 
-def expected_payments(flows: StateFlows, chain: Chain) -> Floats:
-    """What is expected at each grid time and within the step that follows it, given the state then."""
-    amounts = flows.due.copy()
-    amounts[:-1] += np.matvec(chain.steps, flows.ending)
+def present_value(flows: StateFlows, chain: Chain, chances: Floats, at_nodes: Floats | None) -> float:
+    """The mean at time 0, from the states' chances at the grid times and, for payments within steps, the nodes."""
+    value = np.vdot(chances, _paid_at_ends(flows, chain))
     if (paid := _paid_within(flows, chain)) is not None:
-        assert chain.jumps is not None
-        amounts[:-1] += chain.jumps.solve_backward(np.zeros(flows.ending.shape), paid)[0]
-    if flows.on_instant is not None:
-        amounts[chain.instants] += np.vecdot(chain.steps[chain.instants], flows.on_instant)
-    return amounts
+        assert at_nodes is not None
+        value += (WEIGHTS @ (at_nodes * paid)).sum()
+    return float(value)
 
 
 def reserves(flows: StateFlows, chain: Chain) -> Floats:
     """Value at each grid time of the payments still to come, given the state then."""
-    return roll_back(chain.steps, expected_payments(flows, chain)[..., None])[..., 0]
+    amounts = _paid_at_ends(flows, chain)
+    if (paid := _paid_within(flows, chain)) is not None:
+        assert chain.jumps is not None
+        amounts[:-1] += chain.jumps.solve_backward(np.zeros(flows.ending.shape), paid)[0]
+    return roll_back(chain.steps, amounts[..., None])[..., 0]
 
 
 def variances(flows: StateFlows, chain: Chain) -> Floats:
@@ -110,6 +112,15 @@ def roll_back(steps: Floats, amounts: Floats) -> Floats:
     values[0 : paired + 1 : 2] = roll_back(first @ second, values[0 : paired + 1 : 2])
     values[1:paired:2] += second @ values[2 : paired + 1 : 2]
     return values
+
+
+def _paid_at_ends(flows: StateFlows, chain: Chain) -> Floats:
+    """What is expected at each grid time and as the step after it ends, given the state at that time."""
+    amounts = flows.due.copy()
+    amounts[:-1] += np.matvec(chain.steps, flows.ending)
+    if flows.on_instant is not None:
+        amounts[chain.instants] += np.vecdot(chain.steps[chain.instants], flows.on_instant)
+    return amounts
 
 
 def _paid_within(flows: StateFlows, chain: Chain) -> Floats | None:

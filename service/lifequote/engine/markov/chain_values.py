@@ -24,6 +24,8 @@ class ChainValues:
         self._timeline = Timeline(routed.chain.grid, interest)
         self._places = routed.chain.grid.index(times)
         self._occupancy = thiele.occupancy(self._steps, np.eye(self._steps.shape[1])[initial])
+        jumps = routed.chain.jumps
+        self._at_nodes = None if jumps is None else jumps.solve_forward(self._occupancy[:-1])
 
     def probabilities(self) -> Floats:
         """`[time, state]`."""
@@ -37,7 +39,7 @@ class ChainValues:
 
     def mean(self, mix: Mix) -> float:
         flows, _, _ = self._laid_out(mix)
-        return float(np.vdot(self._occupancy, thiele.expected_payments(flows, self._chain)))
+        return thiele.present_value(flows, self._chain, self._occupancy, self._at_nodes)
 
     def variance(self, mix: Mix) -> float:
         """Each step's variance is weighted by the chance of the state and of the classes in which its periods began."""

@@ -1,7 +1,7 @@
 """One active state, left for good by any of several causes."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -10,11 +10,10 @@ import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats, ratio
 from lifequote.engine.errors import InputError, within
-from lifequote.engine.grid import Frequency, make_grid
 from lifequote.engine.life.lives import MAX_HORIZON
 from lifequote.engine.markov.chain import Chain
 from lifequote.engine.markov.intensities import Intensities
-from lifequote.engine.markov.model import RoutedChain
+from lifequote.engine.markov.model import Needs, RoutedChain
 from lifequote.engine.markov.transitions import Transition
 from lifequote.engine.mortality.lifetime import MOMENT, Fractional, Lifetime, TableLifetime
 from lifequote.engine.quadrature import NODE_COUNT, NODES, WEIGHTS
@@ -109,7 +108,7 @@ class Decrements:
             )
         if needed > len(totals) and not self._closed:
             missing = math.floor(self.age) + len(totals)
-            closing = "end them with a rate of 1" if self._shortest.ends_model else 'set "close": true on the table'
+            closing = "give rates that end with a 1" if self._shortest.ends_model else 'set "close": true on the table'
             with within(self._shortest.pointer):
                 raise InputError(
                     "cover_outside_table",
@@ -117,20 +116,20 @@ class Decrements:
                     f"still active. Shorten the term, or {closing}.",
                 )
 
-    def chain(self, years: int, frequencies: Collection[Frequency], times: Floats) -> RoutedChain:
+    def chain(self, needs: Needs) -> RoutedChain:
         """Yearly steps from a birthday have a closed form. Any others are solved from the forces."""
         uniform = not self.independent or all(cause.fractional == "udd" for cause in self.causes.values())
-        if self.age % 1 or set(frequencies) - {1} or (times % 1).any() or not uniform:
-            return self.in_continuous_time().chain(years, frequencies, times)
+        if self.age % 1 or set(needs.frequencies) - {1} or (needs.times % 1).any() or not uniform:
+            return self.in_continuous_time().chain(needs)
         if self.independent:
             whole, *others = dependent_rates(self._alone(self._rates))
             rates = np.vstack([whole * self._parts, *others])
         else:
             rates = self._rates / np.maximum(self._rates.sum(axis=0), 1)
-        year = np.minimum(np.arange(years), rates.shape[1] - 1)
-        steps = np.tile(np.eye(len(self.states)), (years, 1, 1))
+        year = np.minimum(np.arange(needs.years), rates.shape[1] - 1)
+        steps = np.tile(np.eye(len(self.states)), (needs.years, 1, 1))
         steps[:, 0, 0], steps[:, 0, 1:] = 1 - self._exits[year], rates.T[year]
-        return RoutedChain(Chain(make_grid(years, []), steps))
+        return RoutedChain(Chain(needs.grid(), steps))
 
     def in_continuous_time(self) -> Intensities:
         lives: list[Lifetime]

@@ -10,7 +10,7 @@ from lifequote.engine.errors import InputError, within
 from lifequote.engine.interest import Interest
 from lifequote.engine.life.lives import MAX_HORIZON
 from lifequote.engine.markov.flows import Flow, LumpSum, Stream
-from lifequote.engine.markov.model import Model, absorbing
+from lifequote.engine.markov.model import Model, absorbing, reachable
 
 _NEGLIGIBLE = 1e-14
 _WORTH_REPORTING = 1e-9
@@ -46,11 +46,11 @@ def _after_last_move(flow: Flow, model: Model) -> float:
 
 def _require_an_end(model: Model) -> None:
     ends = absorbing(model)
-    can_end = np.linalg.matrix_power(model.links | np.eye(len(ends), dtype=bool), len(ends)) @ ends
+    can_end = reachable(model) @ ends
     if ends.all() or not can_end.all():
         raise InputError(
             "missing_field",
-            f"term is required: this model does not run out by itself, as '{model.states[can_end.argmin()]}' "
+            f"term is required: this model does not run out by itself, as '{model.states[int(can_end.argmin())]}' "
             "leads to no other state where people stay for good.",
             "/term",
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,10 +10,10 @@ import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats
 from lifequote.engine.errors import InputError, within
-from lifequote.engine.grid import Frequency, Grid, make_grid, require_steps, snapped
+from lifequote.engine.grid import Grid, require_steps, snapped
 from lifequote.engine.markov.chain import Chain
 from lifequote.engine.markov.jumps import Jumps
-from lifequote.engine.markov.model import Route, RoutedChain, absorbing, left_moving
+from lifequote.engine.markov.model import Needs, Route, RoutedChain, absorbing, left_moving
 from lifequote.engine.markov.transitions import Moves, Transition
 from lifequote.engine.mortality.lifetime import MOMENT
 
@@ -86,17 +86,18 @@ class Intensities:
 
         return Intensities(self.states, [aligned(move) for move in self.transitions])
 
-    def chain(self, years: int, frequencies: Collection[Frequency], times: Floats) -> RoutedChain:
-        moves = Moves(len(self.states), self.aligned_with(snapped(times)).transitions)
-        grid = make_grid(years, frequencies, [move.life for move in self.transitions], times)
+    def chain(self, needs: Needs) -> RoutedChain:
+        years, times = needs.years, snapped(needs.times)
+        moves = Moves(len(self.states), self.aligned_with(times).transitions)
+        grid = needs.grid([move.life for move in self.transitions])
         # Reserves are reported for an emptied state too, so each reporting time has its certain moves after it.
-        starts = np.append(moves.emptied_from, snapped(times)[snapped(times) >= moves.emptied_from.min()])
+        starts = np.append(moves.emptied_from, times[times >= moves.emptied_from.min()])
         certain = starts[starts < years, None] + _CERTAIN_STEP * np.arange(moves.longest_run(years) + 1)
         grid = Grid(np.union1d(grid.times, certain[certain < years]))
         phases = np.unique(np.append(0.0, moves.emptied_from[moves.emptied_from < years]))
         shares = _route_shares(moves, phases)
         max_steps = min(MAX_WORK // (moves.state_count * max(len(shares), moves.state_count)), MAX_SOLVED_STEPS)
-        grid = refined(grid, moves, max_steps)
+        grid = refined(grid, moves, needs.allowed(max_steps))
         phase = phases.searchsorted(grid.times[:-1], side="right") - 1
         firsts, routes = zip(*shares, strict=True)
         intensities = moves.intensities(grid)[..., firsts] * np.array(list(shares.values())).T[phase, None, :]

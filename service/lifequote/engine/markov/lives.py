@@ -1,18 +1,18 @@
 """A group of lives as a model whose states say who is alive."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats
-from lifequote.engine.grid import INSTANT, Frequency, Grid, make_grid, require_steps, snapped
+from lifequote.engine.grid import INSTANT, Grid, require_steps, snapped
 from lifequote.engine.life.lives import Dependence, Lives
 from lifequote.engine.life.lives_chain import lives_chain, max_steps, refined_for_jumps
 from lifequote.engine.life.status import Status, alive_in_states, state_names
 from lifequote.engine.markov.intensities import Intensities
-from lifequote.engine.markov.model import RoutedChain
+from lifequote.engine.markov.model import Needs, RoutedChain
 from lifequote.engine.markov.transitions import Transition
 from lifequote.engine.mortality.law_lifetime import LawLifetime
 from lifequote.engine.mortality.laws import Makeham
@@ -47,15 +47,19 @@ class LivesModel:
     def require(self, years: float) -> None:
         self.lives.require(_ANY_ALIVE, years)
 
-    def chain(self, years: int, frequencies: Collection[Frequency], times: Floats) -> RoutedChain:
-        lives, smooth = self.lives, "continuous" in frequencies
-        grid = make_grid(years, frequencies, lives.each, times)
-        require_steps(len(grid.widths), max_steps(lives, smooth))
+    def chain(self, needs: Needs) -> RoutedChain:
+        lives, times, smooth = self.lives, needs.times, "continuous" in needs.frequencies
+        grid = needs.grid(lives.each)
+        allowed = needs.allowed(max_steps(lives, smooth))
+        require_steps(len(grid.widths), allowed)
         if smooth or lives.dependence:
             grid = refined_for_jumps(lives, grid)
             # A state with a life past its limit still has a reserve, in which that life dies at once.
-            late = snapped(times[(times > min(life.limit for life in lives.each) - MOMENT) & (times < years - MOMENT)])
+            late = snapped(
+                times[(times > min(life.limit for life in lives.each) - MOMENT) & (times < grid.years - MOMENT)]
+            )
             grid = Grid(np.union1d(grid.times, late + INSTANT / 10))
+            require_steps(len(grid.widths), allowed)
         chain = lives_chain(lives, grid, smooth)
         if chain.jumps is None:
             return RoutedChain(chain)

@@ -1,16 +1,16 @@
 """A chain given by a matrix for each year."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats
 from lifequote.engine.errors import InputError
-from lifequote.engine.grid import Frequency, make_grid, require_steps
+from lifequote.engine.grid import require_steps
 from lifequote.engine.markov.chain import MAX_CELLS, Chain
-from lifequote.engine.markov.model import RoutedChain, absorbing, left_moving
+from lifequote.engine.markov.model import Needs, RoutedChain, absorbing, left_moving
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ class Matrices:
                 "/matrices",
             )
 
-    def chain(self, years: int, frequencies: Collection[Frequency], times: Floats) -> RoutedChain:
+    def chain(self, needs: Needs) -> RoutedChain:
         """Payments and times must be yearly."""
-        require_steps(years, MAX_CELLS // len(self.states) ** 2)
-        return RoutedChain(Chain(make_grid(years, []), self._steps(years)))
+        require_steps(needs.years, needs.allowed(MAX_CELLS // len(self.states) ** 2))
+        return RoutedChain(Chain(needs.grid(), self._steps(needs.years)))
 
     def _steps(self, years: int) -> Floats:
         return self.matrices[np.minimum(np.arange(years), len(self.matrices) - 1)]

@@ -4,6 +4,9 @@ Within a period, what is owed depends on the state in which it began. Start stat
 and the class is all that has to be remembered.
 """
 
+import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +15,7 @@ from lifequote.engine.arrays import Bools, Floats, Ints
 from lifequote.engine.cash_flows import Timeline
 from lifequote.engine.errors import InputError
 from lifequote.engine.markov.chain import roll_back, roll_forward
-from lifequote.engine.markov.flows import Claim, Mix
+from lifequote.engine.markov.flows import Claim, Flow, Mix
 
 MAX_HISTORIES = 64
 
@@ -46,27 +49,38 @@ class PeriodClaims:
 
 def period_claims(mix: Mix, timeline: Timeline) -> list[PeriodClaims]:
     """By length of period, the longest first. Each length divides the one before."""
-    found: list[PeriodClaims] = []
-    claims = [(factor, flow) for factor, flow in mix if isinstance(flow, Claim)]
-    for frequency in sorted({flow.frequency for _, flow in claims if isinstance(flow.frequency, int)}):
-        alike = [(factor, flow) for factor, flow in claims if flow.frequency == frequency]
-        pairs = np.array([flow.pairs for _, flow in alike])
-        _, members, classes = np.unique(np.hstack(list(pairs)), axis=0, return_index=True, return_inverse=True)
-        paid = np.array([factor * flow.paid(timeline)[:, 0] for factor, flow in alike])
-        _require_histories(
-            len(members) * int(np.prod([each.class_count for each in found])), paid.shape[1] * len(classes)
-        )
-        owed = np.tensordot(paid, pairs[:, members].swapaxes(1, 2).astype(float), axes=(0, 0))
-        found.append(PeriodClaims(timeline.grid.instalments(frequency) > 0, classes, owed))
+    found = []
+    for frequency, claims in _by_frequency(mix).items():
+        members, classes = _classes(claims)
+        pairs = np.array([flow.pairs[members].T for _, flow in claims], dtype=float)
+        paid = np.array([factor * flow.paid(timeline)[:, 0] for factor, flow in claims])
+        found.append(PeriodClaims(timeline.grid.instalments(frequency) > 0, classes, np.tensordot(paid, pairs, (0, 0))))
     return found
 
 
-def _require_histories(histories: int, cells: int) -> None:
-    limit = min(MAX_HISTORIES, max(4_000_000 // cells, 2))
-    if histories > limit:
+def history_count(flows: Sequence[Flow]) -> int:
+    """The pasts that must be told apart: a class for each length of period."""
+    by_frequency = _by_frequency([(1.0, flow) for flow in flows])
+    count = math.prod(len(_classes(claims)[0]) for claims in by_frequency.values())
+    if count > MAX_HISTORIES:
         raise InputError(
             "too_much_work",
-            f"The end_of_ claims depend on {histories} different pasts, and the limit for a model of this size is "
-            f"{limit}. Give them one timing, fewer different from lists, or a shorter term.",
+            f"The end_of_ claims depend on {count} different pasts, and the limit is {MAX_HISTORIES}. "
+            "Give them one timing, or fewer different from lists.",
             "/cash_flows",
         )
+    return count
+
+
+def _by_frequency(mix: Mix) -> dict[int, list[tuple[float, Claim]]]:
+    groups = defaultdict(list)
+    for factor, flow in mix:
+        if isinstance(flow, Claim) and flow.frequency != "continuous":
+            groups[flow.frequency].append((factor, flow))
+    return dict(sorted(groups.items()))
+
+
+def _classes(claims: Sequence[tuple[float, Claim]]) -> tuple[Ints, Ints]:
+    """A member of each class, and the class of each state."""
+    owed = np.hstack([flow.pairs for _, flow in claims])
+    return np.unique(owed, axis=0, return_index=True, return_inverse=True)[1:]

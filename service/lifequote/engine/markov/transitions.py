@@ -68,6 +68,8 @@ class Moves:
         weights = np.array(
             [_last_force(move) if taken else 0.0 for move, taken in zip(transitions, first, strict=True)]
         )
+        # A law with a multiplier of 0 has no force, and still nobody outlives its limiting age.
+        weights = np.where(np.bincount(self.sources, weights, state_count)[self.sources] > 0, weights, first)
         self.shares = ratio(weights, np.bincount(self.sources, weights, state_count)[self.sources])
 
     def emptied(self, times: Floats) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 from lifequote.engine.arrays import Floats
 from lifequote.engine.cash_flows import Timeline
 from lifequote.engine.errors import InputError, within
-from lifequote.engine.grid import Frequency, make_grid, snapped
+from lifequote.engine.grid import make_grid, snapped
 from lifequote.engine.interest import Interest
 from lifequote.engine.markov.chain_values import ChainValues
 from lifequote.engine.markov.decrements import Decrements
@@ -17,7 +17,8 @@ from lifequote.engine.markov.durations.bands import Bands
 from lifequote.engine.markov.flows import Flow, LumpSum, Mix, Stream
 from lifequote.engine.markov.intensities import Intensities
 from lifequote.engine.markov.lives import LivesModel
-from lifequote.engine.markov.model import Model
+from lifequote.engine.markov.model import Model, Needs
+from lifequote.engine.markov.period_claims import history_count
 from lifequote.engine.schedule import Schedule
 
 
@@ -90,18 +91,18 @@ def _values(contract: StateContract) -> Values:
     if "continuous" in frequencies:
         steep = make_grid(contract.years, []).refined_before(contract.interest.longest_term).times
         moments = np.append(moments, steep[steep % 1 > 0])
+    needs = Needs(contract.years, frequencies, moments, history_count(contract.flows))
     if contract.depends_on_duration:
-        return _duration_values(contract, frequencies, moments)
-    chain = contract.model.chain(contract.years, frequencies, moments)
-    return ChainValues(chain, contract.interest, contract.initial_state, contract.times)
+        return _duration_values(contract, needs)
+    return ChainValues(contract.model.chain(needs), contract.interest, contract.initial_state, contract.times)
 
 
-def _duration_values(contract: StateContract, frequencies: set[Frequency], moments: Floats) -> Values:
+def _duration_values(contract: StateContract, needs: Needs) -> Values:
     from lifequote.engine.markov.durations.values import DurationValues  # it loads scipy
 
     assert isinstance(contract.model, Intensities | Decrements | LivesModel), "yearly steps have no durations"
-    bands = Bands(contract.model.in_continuous_time().aligned_with(snapped(moments)), contract.flows)
-    timeline = Timeline(bands.grid(contract.years, frequencies, moments), contract.interest)
+    bands = Bands(contract.model.in_continuous_time().aligned_with(snapped(needs.times)), contract.flows)
+    timeline = Timeline(bands.grid(needs), contract.interest)
     return DurationValues(
         bands, contract.flows, timeline, contract.initial_state, contract.initial_duration, contract.times
     )

@@ -1,23 +1,25 @@
 """States split by duration, and the grid that such a model needs."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats
 from lifequote.engine.errors import InputError
-from lifequote.engine.grid import Frequency, Grid, make_grid, require_steps, snapped
+from lifequote.engine.grid import Grid, require_steps, snapped
 from lifequote.engine.markov.flows import Flow, Stream
 from lifequote.engine.markov.intensities import Intensities, refined
+from lifequote.engine.markov.model import Needs
 from lifequote.engine.markov.transitions import Moves
 from lifequote.engine.mortality.lifetime import MOMENT
 
 MAX_BANDS = 64
-# Steps times bands times states: about what the equations hold.
-MAX_WORK = 250_000
-# Echoes of echoes are milder, so they join the grid only while it stays this small.
+# Steps times bands times (states + 3), and times any histories: about what the equations hold.
+MAX_WORK = 360_000
+# Echoes of echoes are milder. Once all steps are short, they join the grid only while it stays small.
+_SHORT_STEP = 0.1
 _SPARE_STEPS = 1500
 
 
@@ -48,7 +50,6 @@ class Bands:
         band = np.arange(len(self))
         self.previous = band - (self.starts > 0)  # a first band stands for itself
         self.later = (self.states[:, None] == self.states) & (band[:, None] > band)  # [b, c]: b follows c in one state
-        self.max_steps = MAX_WORK // (len(self) * len(self.firsts))
         transitions = [
             replace(move, source=band, target=int(self.firsts[move.target]))
             for move in model.transitions
@@ -63,19 +64,20 @@ class Bands:
         low, high = durations or (0.0, math.inf)
         return (low <= self.starts) & (self.starts < high)
 
-    def grid(self, years: int, frequencies: Collection[Frequency], times: Floats) -> Grid:
+    def grid(self, needs: Needs) -> Grid:
         """Whatever happens at time t has an echo at t - e, in the value of a stay that will reach a band then."""
+        years, max_steps = needs.years, MAX_WORK // (len(self) * (len(self.firsts) + 3) * needs.histories)
         self.moves.longest_run(years)  # refuses certain moves that never end
         lives = [move.life for move in self.moves.transitions]
         emptied = self.moves.emptied_from
-        moments = np.union1d(make_grid(years, frequencies, lives, times).times, emptied[emptied < years])
-        require_steps(len(moments) - 1, self.max_steps)
+        moments = np.union1d(needs.grid(lives).times, emptied[emptied < years])
+        require_steps(len(moments) - 1, max_steps)
         moments = self._with_echoes(moments)
-        spare = min(_SPARE_STEPS, self.max_steps // 8)
         for _ in range(3):
+            spare = max_steps // 2 if np.diff(moments).max() > _SHORT_STEP else min(_SPARE_STEPS, max_steps // 4)
             if len(moments) < spare and len(more := self._with_echoes(moments)) < spare:
                 moments = more
-        return refined(Grid(moments), self.moves, self.max_steps)
+        return refined(Grid(moments), self.moves, max_steps)
 
     def _with_echoes(self, moments: Floats) -> Floats:
         echoes = np.unique(snapped(moments[:, None] - np.unique(self.starts)[1:]))

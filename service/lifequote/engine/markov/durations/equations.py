@@ -62,10 +62,7 @@ class Equations:
 
         self.stays = self.stays_reaching(grid.nodes.reshape(-1, 1) + bands.starts, every_history=True)
         self._integration = self._integration_matrix()
-        entering = _matrix(self._entries.ravel(), np.arange(self._entries.size), 1.0, self._size, self._entries.size)
-        known = self._integration @ self._growth_matrix() + self._link_matrix() + entering @ self.worth(self.stays)
-        system = (sparse.eye_array(self._size) - known).tocsc()
-        self._factors = splu(system, permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
+        self._factors = splu(self._system(), permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
 
     def solve(self, on_jump: Floats, on_entry: Floats) -> Floats:
         """The unknowns, from `on_jump[step, node, history, move]` and `on_entry[each node, history, state]`."""
@@ -116,6 +113,12 @@ class Equations:
         so_far = ~self.bands.later & (self.bands.states[:, None] == self.bands.states)
         return np.exp((on_arrival[:, previous] - on_leaving) @ so_far) * (cut_short @ so_far.astype(float) == 0)
 
+    def _system(self) -> sparse.csc_array:
+        entering = _matrix(self._entries.ravel(), np.arange(self._entries.size), 1.0, self._size, self._entries.size)
+        system = sparse.eye_array(self._size, format="csr") - self._link_matrix() - entering @ self.worth(self.stays)
+        system -= self._integration @ self._growth_matrix()
+        return system.tocsc()
+
     def _integration_matrix(self) -> sparse.csr_array:
         emptied = self._emptied[:, None, None, None, :]
         weights = np.where(emptied, _AT_ONCE[..., None, None], _INTEGRATED[..., None, None])
@@ -124,8 +127,11 @@ class Equations:
     def _growth_matrix(self) -> sparse.csr_array:
         """Thiele's equation without its payments: moves bring the entry value of their target, and lose G."""
         shape = self._growths.size, self._size
-        targets = self._entries[..., self.bands.states[self.jumps.targets]]
-        gained = _matrix(self._growths[..., self.jumps.sources], targets, self._rates[:, :, None, :], *shape)
+        states, sources = self.bands.states, self.jumps.sources
+        # Entering a state with no moves and one band, such as death, is always worth 0.
+        eventful = np.isin(states[self.jumps.targets], np.append(states[sources], states[self.bands.starts > 0]))
+        targets = self._entries[..., states[self.jumps.targets]]
+        gained = _matrix(self._growths[..., sources], targets, self._rates[:, :, None, :] * eventful, *shape)
         return gained - _matrix(self._growths, self._values[:, :-1], self._exits[:, :, None, :], *shape)
 
     def _link_matrix(self) -> sparse.csr_array:
@@ -146,6 +152,8 @@ def _interpolation(fractions: Floats) -> Floats:
 
 def _matrix(rows: Ints, columns: Ints, values: ArrayLike, row_count: int, column_count: int) -> sparse.csr_array:
     """From entries that broadcast together. Those at one place add up."""
-    rows, columns, entries = np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float))
+    down, across, entries = np.broadcast_arrays(
+        rows.astype(np.int32), columns.astype(np.int32), np.asarray(values, dtype=float)
+    )
     kept = entries != 0
-    return sparse.csr_array((entries[kept], (rows[kept], columns[kept])), shape=(row_count, column_count))
+    return sparse.csr_array((entries[kept], (down[kept], across[kept])), shape=(row_count, column_count))

@@ -11,7 +11,7 @@ import numpy as np
 
 from lifequote.engine.arrays import Floats, ratio, tail_sums
 from lifequote.engine.cash_flows import Timeline
-from lifequote.engine.grid import require_steps, snapped
+from lifequote.engine.grid import snapped
 from lifequote.engine.markov.chain import StateFlows
 from lifequote.engine.markov.chain_values import in_states
 from lifequote.engine.markov.durations.bands import Bands
@@ -46,7 +46,6 @@ class DurationValues:
         # With every flow in each mix, if only 0 times, all mixes have the same histories.
         self._nothing = [(0.0, flow) for flow in flows if isinstance(flow, Claim) and flow.frequency != "continuous"]
         self._histories = Histories(period_claims(self._nothing, timeline))
-        require_steps(len(timeline.grid.widths), bands.max_steps // self._histories.count**2)
         self._equations = Equations(bands, self._histories, timeline.grid)
         self._durations_at_start = np.where(bands.states == initial, duration, 0.0)
         self._start = self._stays(np.zeros(1), self._durations_at_start)
