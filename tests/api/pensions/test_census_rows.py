@@ -138,3 +138,17 @@ def test_too_much_work_is_refused(upload):
     assert (
         upload("age,service,salary\n" + "20,1,5\n" * 100_000, valuation).json()["errors"][0]["code"] == "too_much_work"
     )
+
+
+@pytest.mark.parametrize(("basis", "warned"), [("last_birthday", True), ("nearest_birthday", False)])
+def test_a_table_on_another_age_basis_gives_a_warning(post, basis, warned):
+    body = {**QUICK, "assumptions": {"interest": 0.05, "mortality": "cso-2017-male-smoker"}, "age_basis": basis}
+    member = {"birth_date": "1980-05-01", "service": 1, "salary": 1}
+    found = post(PATH, {**body, "valuation_date": "2026-12-31", "members": [member]})
+    assert ("age_basis_differs" in [warning["code"] for warning in found["warnings"]]) == warned
+
+
+def test_a_fractional_age_and_a_header_with_no_period_give_warnings(upload):
+    found = upload("edad,antigüedad,sueldo\n30.5,3,240000\n".encode()).json()
+    assert found["members"][0]["age"] == 31
+    assert [warning["code"] for warning in found["warnings"]] == ["salary_taken_as_yearly", "ages_made_whole"]

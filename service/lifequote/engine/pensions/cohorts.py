@@ -27,14 +27,14 @@ MAX_CELLS = 8_000_000
 
 
 class Stream:
-    """Instalments of 1 a year, from any column, while a condition with this `survival[cohort, time]` holds."""
+    """Instalments of 1 a year, from any column, while a condition holds. `survival[rows]` is by cohort and time."""
 
-    def __init__(self, cohorts: "Cohorts", survival: Floats) -> None:
+    def __init__(self, cohorts: "Cohorts", survival: Floats, rows: Ints) -> None:
         self._terms, self._timeline = cohorts.plan.terms, cohorts.timeline
-        self._curve = curve.Curve.stepwise(survival)
+        self._survival, self._rows = survival, rows
         self._levels = (1 + self._terms.indexation) ** np.arange(cohorts.years + 1.0)
         # Dividing by this makes a value conditional on the start, and sets the first year's amount to 1.
-        self.scale = survival[:, :: self._terms.frequency] * self._levels
+        self.scale = survival[rows, :: self._terms.frequency] * self._levels
         self.values = self._by_year(self._timeline)
         self.still_to_come = tail_sums(self.values)
 
@@ -44,9 +44,9 @@ class Stream:
 
     def _by_year(self, timeline: Timeline) -> Floats:
         flows = timeline.stream(self._levels, self._terms.frequency, self._terms.arrears)
-        expected = curve.expected_payments(flows, self._curve)
+        expected = curve.expected_payments(flows, curve.Curve.stepwise(self._survival))
         expected[:, -1] = 0
-        return np.add.reduceat(expected, np.arange(0, expected.shape[1], self._terms.frequency), axis=1)
+        return np.add.reduceat(expected, np.arange(0, expected.shape[1], self._terms.frequency), axis=1)[self._rows]
 
 
 class Pension:
@@ -95,7 +95,8 @@ class Cohorts:
     @cached_property
     def alive(self) -> Floats:
         """`[cohort, column]`: survival in service or deferment, with death as the only exit."""
-        return self._survival(self._needs.in_service, np.arange(self.years + 1.0))
+        survival, rows = self._survival(self._needs.in_service, np.arange(self.years + 1.0))
+        return survival[rows]
 
     @cached_property
     def retired(self) -> Pension:
@@ -117,22 +118,25 @@ class Cohorts:
 
     def _with_spouse(self, need: Need) -> Pension:
         """The spouse's part is a reversionary annuity: a_y - a_xy."""
-        own = self._survival(need, self.timeline.grid.times)
-        legs = [(np.ones(len(own)), Stream(self, own))]
+        own, rows = self._survival(need, self.timeline.grid.times)
+        legs = [(np.ones(len(rows)), Stream(self, own, rows))]
         if (share := self.plan.terms.spouse_share * self.each.married).any():
-            legs += [(share, self._spouse_stream), (-share, Stream(self, own * self._spouse))]
-        return Pension(legs, Stream(self, np.ones_like(own)) if self._guarantee else None)
+            spouse, spouse_rows = self._spouse
+            couples, couple = distinct(rows, spouse_rows)
+            joint = Stream(self, own[rows[couples]] * spouse[spouse_rows[couples]], couple)
+            legs += [(share, self._spouse_stream), (-share, joint)]
+        return Pension(legs, Stream(self, np.ones_like(own[:1]), 0 * rows) if self._guarantee else None)
 
     @cached_property
-    def _spouse(self) -> Floats:
+    def _spouse(self) -> tuple[Floats, Ints]:
         return self._survival(self._needs.spouse, self.timeline.grid.times)
 
     @cached_property
     def _spouse_stream(self) -> Stream:
-        return Stream(self, self._spouse)
+        return Stream(self, *self._spouse)
 
-    def _survival(self, need: Need, times: Floats) -> Floats:
-        """`[cohort, time]`. With improvement each year of birth has rates of its own, so each gets a lifetime."""
+    def _survival(self, need: Need, times: Floats) -> tuple[Floats, Ints]:
+        """A row for each sex and year of birth, which under improvement has rates of its own, and each cohort's row."""
         examples, numbers = distinct(need.sex, need.age)
         since = np.full(len(examples), np.inf)
         np.minimum.at(since, numbers, need.since)
@@ -141,7 +145,7 @@ class Cohorts:
             row, first = examples[number], int(since[number])
             life = need.lifetime(int(need.sex[row]), int(need.age[row]), first)
             survival[number] = life.survival(np.maximum(times - self.now - first, 0))
-        return survival[numbers[self._examples]]
+        return survival, numbers[self._examples]
 
     def _years_ahead(self) -> int:
         """Until the youngest has retired, any guarantee has run, and what is left of any pension is negligible."""

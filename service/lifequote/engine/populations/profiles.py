@@ -40,10 +40,13 @@ class Profile:
     def beyond(self, spans: Floats) -> Floats:
         """The integral from each of these points to the end."""
         times, widths = self.grid.times, self.grid.widths
-        step = np.clip(times.searchsorted(spans, side="right") - 1, 0, len(widths) - 1)
-        fraction = np.clip((spans - times[step]) / widths[step], 0, 1)
-        passed = widths[step] * (integral_to(fraction) * self.values[step]).sum(axis=-1)
-        return np.where(spans < times[-1], tail_sums(widths * (self.values @ WEIGHTS))[step] - passed, 0.0)
+        tails = tail_sums(widths * (self.values @ WEIGHTS))
+        integrals = np.where(spans > 0, 0.0, tails[0])
+        inside = (spans > 0) & (spans < times[-1])
+        step = times.searchsorted(spans[inside], side="right") - 1
+        passed = integral_to((spans[inside] - times[step]) / widths[step]) * self.values[step]
+        integrals[inside] = tails[step] - widths[step] * passed.sum(axis=-1)
+        return integrals
 
 
 def living_and_dying(life: Lifetime, years: int) -> tuple[Profile, Profile]:

@@ -13,6 +13,7 @@ from lifequote.engine.pensions.needs import uncovered
 from lifequote.engine.pensions.valuation import Scheme
 from lifequote.formats.records.reader import Chunk
 from lifequote.forms.base import MAX_AMOUNT, MAX_YEARS, missing
+from lifequote.forms.lives import warn_of_age_basis
 from lifequote.forms.pensions.valuation import ValuationForm
 from lifequote.forms.resolver import Resolver
 from lifequote.workflows.pensions.sources import PAST_SALARIES
@@ -39,9 +40,16 @@ def checked_members(records: Chunk, form: ValuationForm, scheme: Scheme, resolve
             records = records.rejecting(lacking[kept], reason)
             kept &= ~lacking
         members = members[kept]
-    if scheme.plan.terms.guarantee and records.rows.select((_IN_PAYMENT & _absent("guarantee_left")).any()).item():
-        resolver.warn("guarantee_taken_as_over", "Pensions in payment with no guarantee_left are valued without one.")
+    _warn(records.rows, form, scheme, resolver)
     return records, members
+
+
+def _warn(rows: pl.DataFrame, form: ValuationForm, scheme: Scheme, resolver: Resolver) -> None:
+    if form.valuation_date and rows["birth_date"].is_not_null().any():
+        for table in resolver.stamp()["basis"].tables:
+            warn_of_age_basis(f"{table.slug}@{table.version}", form.age_basis, resolver)
+    if scheme.plan.terms.guarantee and rows.select((_IN_PAYMENT & _absent("guarantee_left")).any()).item():
+        resolver.warn("guarantee_taken_as_over", "Pensions in payment with no guarantee_left are valued without one.")
 
 
 def _absent(*names: str) -> pl.Expr:
