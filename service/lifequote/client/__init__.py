@@ -1,4 +1,4 @@
-"""A typed client of the HTTP API. It imports nothing of the service, so it starts quickly."""
+"""A typed client of the HTTP API. It imports nothing of the service."""
 
 from lifequote.client.clients import AsyncClient, Client
 from lifequote.client.documents import Page, Preview, Product, Quote, Replay, Schedule, Table

@@ -90,6 +90,7 @@ def test_unknown_and_impossible_codes(shop):
 
 
 SHORT = {"qx": RATES[:50], "first_age": 20}
+SOARING = {"rates": {"law": "gompertz", "b": 1e-4, "c": 1.45}, "until_age": 60}  # priced at 20, and not at 59
 CLASS = "/rate_classes/0/mortality"
 ONE_BAD_YEAR = [{"name": "bonus", "on": "premium", "rate": 3, "from_year": 2, "to_year": 3}]
 
@@ -134,6 +135,7 @@ ONE_BAD_YEAR = [{"name": "bonus", "on": "premium", "rate": 3, "from_year": 2, "t
         ),
         ({"frequencies": [1, 12], "modal_factors": {"12": 1.05}}, "out_of_range", "/modal_factors/12"),
         ({"modal_factors": {"12": 0.09}}, "unknown_choice", "/modal_factors"),
+        ({"riders": {"waiver_of_premium": SOARING}}, "too_much_work", "/riders/waiver_of_premium/rates"),
         ({"frequencies": [12, 12]}, "duplicate_name", "/frequencies/1"),
         ({"currency": "MXX"}, "unknown_choice", "/currency"),
         ({"currency": "JPY", "policy_fee": 0.5}, "too_many_decimals", "/policy_fee"),

@@ -128,10 +128,13 @@ def _ends(years: Sequence[int]) -> list[int | None]:
 
 
 def _ages(definition: ProductForm, term: int | None) -> list[tuple[float, ...]]:
-    """The youngest first and the oldest last."""
+    """The youngest first and the oldest last. Between them, the oldest who may have each rider."""
     young = definition.limits.age.min
     old = definition.limits.oldest_for(term) + (364 / 365 if definition.age_basis == "exact" else 0)
-    return [(young,), (old,)] if definition.lives == 1 else [(young, young), (old, young), (old, old)]
+    if definition.lives == 2:
+        return [(young, young), (old, young), (old, old)]
+    for_riders = (min(rider.until_age - 1, old) for rider in definition.riders.offered().values() if rider.until_age)
+    return [(age,) for age in sorted({young, *for_riders, old})]
 
 
 def _plan(product: Product, people: tuple[Person, ...], choice: _Choice) -> Plan | None:
