@@ -92,8 +92,7 @@ class StateContractForm(Dated):
     def _warn(self, contract: StateContract, resolver: Resolver) -> None:
         model = contract.model
         open_ended = self.term is None and any(flow.end is None for flow in contract.flows)
-        rates_end = self.model.type in ("decrements", "matrices") and model.limit == contract.years
-        if open_ended and rates_end and model.remaining(0, contract.years)[-1] > 1e-9:
+        if open_ended and self._rates_end(model):
             resolver.warn(
                 "term_from_rates",
                 f"With no term, the contract stops after {contract.years} years, where the rates end. "
@@ -112,6 +111,11 @@ class StateContractForm(Dated):
                     "even from one state of an in list to another.",
                 )
 
+    def _rates_end(self, model: Model) -> bool:
+        """Whether the model stops because its rates do, with people still able to move."""
+        listed = self.model.type in ("decrements", "matrices") and model.limit < math.inf
+        return listed and bool(model.remaining(0, int(model.limit))[-1] > 1e-9)
+
     def _flows(self, model: Model) -> dict[str, Flow]:
         """The cash flows and the premium, by their pointers."""
         forms: dict[str, CashFlowForm | StatePremiumForm]
@@ -123,7 +127,7 @@ class StateContractForm(Dated):
             with within(pointer):
                 flow = flows[pointer] = form.resolve(model.states)
                 self._require_steps_for(flow)
-                if self.term is None and isinstance(flow, Stream) and flow.term is None:
+                if self.term is None and isinstance(flow, Stream) and flow.term is None and not self._rates_end(model):
                     _require_exit(flow, model)
         return flows
 

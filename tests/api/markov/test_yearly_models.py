@@ -76,6 +76,15 @@ def test_independent_constant_forces_are_intensities(post):
     assert_same(post(PATH, request | {"model": model}), expected, 1e-10)
 
 
+@pytest.mark.parametrize("times", [[1], [1, 0.5]])
+def test_beside_independent_rates_a_stored_table_is_one_decrement(post, times):
+    model = decrements(age=15, first_age=15, table="amac-2023", rates={"death": [0.1]}, rates_are="independent")
+    result = post(PATH, {"model": model, "term": 1, "interest": 0, "times": times})
+    turnover = 0.50491696 + 0.04850346
+    expected = [(1 - turnover) * 0.9, 0.50491696 * 0.95, 0.04850346 * 0.95, 0.1 * (1 - turnover / 2)]
+    assert table(result["probabilities"])[0] == pytest.approx(expected, rel=1e-10)
+
+
 def test_a_stored_table_stands_beside_a_mortality_table(client, post):
     """The rates of AMAC 2023 at age 15 are 0.50491696 and 0.04850346."""
     model = {"type": "decrements", "age": 15, "table": "amac-2023", "rates": {"death": "cnsf-2000-i"}}
@@ -104,7 +113,8 @@ def test_one_cause_with_no_term_is_a_whole_life_insurance(post, mortality):
     "model", [decrements(), {"type": "matrices", "states": ["active", "away", "gone"], "matrices": MATRICES}]
 )
 def test_rates_that_end_set_the_term_with_a_warning(post, model):
-    result = post(PATH, {"model": model, "interest": 0, "cash_flows": [stay("pay", "active")]})
+    last_state = model.get("states", ["lapse"])[-1]
+    result = post(PATH, {"model": model, "interest": 0, "cash_flows": [stay("pay", "active", last_state)]})
     assert result["times"] == [0, 1, 2, 3]
     assert [warning["code"] for warning in result["warnings"]] == ["term_from_rates"]
 
