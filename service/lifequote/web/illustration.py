@@ -38,8 +38,14 @@ def _parts(say: Voice, quote: Quote) -> list[tuple[str, str]]:
         *((say(f"part.{name}"), getattr(breakdown, name)) for name in ("benefit", "safety_margin")),
         *((say.name(name), amount) for name, amount in breakdown.expenses.items()),
         *((say(f"figure.{name}"), amount) for name, amount in breakdown.riders.items()),
-        *((say(f"part.{name}"), getattr(breakdown, name)) for name in ("modal_loading", "policy_fee", "tax", "rounding")),
-        (say("term.single_premium" if quote.premium_term == 1 == quote.frequency else "term.yearly_total"), quote.annual_premium),
+        *(
+            (say(f"part.{name}"), getattr(breakdown, name))
+            for name in ("modal_loading", "policy_fee", "tax", "rounding")
+        ),
+        (
+            say("term.single_premium" if quote.premium_term == 1 == quote.frequency else "term.yearly_total"),
+            quote.annual_premium,
+        ),
     ]
     return [(label, say.figure(amount)) for label, amount in parts if amount]
 

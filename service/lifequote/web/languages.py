@@ -77,7 +77,11 @@ class Voice:
     def warning(self, notice: Notice) -> str:
         """A table's caveat is its publisher's own text, so it stays."""
         translated = self._words.get(f"problem.{notice.code}")
-        return f"{translated} {notice.detail}" if translated and notice.code == "table_caveat" else translated or notice.detail
+        return (
+            f"{translated} {notice.detail}"
+            if translated and notice.code == "table_caveat"
+            else translated or notice.detail
+        )
 
     def money(self, amount: Decimal | float) -> str:
         from babel.numbers import format_currency
@@ -93,7 +97,7 @@ class Voice:
         if value is None:
             return "—"
         places = (self.product.decimals or 0) if places is None else places
-        return format_decimal(round(value, places) + 0, "#,##0" + self._places(places), self._locale)
+        return format_decimal(round(Decimal(value), places) + 0, "#,##0" + self._places(places), self._locale)
 
     def number(self, value: float) -> str:
         """With all its digits, as a parameter is stated."""

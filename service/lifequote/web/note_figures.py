@@ -19,11 +19,15 @@ from lifequote.forms.results import with_nulls
 from lifequote.workflows.products.catalogue import Product
 from lifequote.workflows.quotes.eligibility import Person, Plan
 from lifequote.workflows.quotes.pricing import Pricer, overflow_refused
+from lifequote.workflows.quotes.rounding import settle
 from lifequote.workflows.quotes.schedules import reserves_for, schedule_of
 
-MAX_SECONDS = 20  # of processor time
+# In processor time. The work stops as soon as it falls behind this pace, and not only when the time is up.
+MAX_SECONDS = 30
+HEAD_START_SECONDS = 2  # for imports on first use
 MAX_COMPARED = 6  # as many columns as fit across a page
 MAX_YEARS_SHOWN = 120
+_OPTIONS = ("term", "premium_term", "deferral")
 
 Row = dict[str, Decimal | float | None]
 
@@ -33,12 +37,14 @@ class Specimen:
 
     def __init__(self, product: Product, rate_class: int, resolver: Resolver) -> None:
         self._definition, self._resolver = product.definition, resolver
-        self._deadline = time.thread_time() + MAX_SECONDS
+        self._deadline = time.thread_time() + HEAD_START_SECONDS
         self._rate_class = rate_class
         self.plan = _plan_for_every_age(product)
         self.amount = _round_amount(product)
         self.ages = choices(self._definition.limits.age)
         self.some_ages = [age for age in self.ages if age % 5 == 0 or age in (self.ages[0], self.ages[-1])]
+        columns = len(self._definition.rate_classes) + 2 * MAX_COMPARED
+        self._seconds_a_case = MAX_SECONDS / (len(self.ages) + len(self.some_ages) * columns)
 
     def classes(self, rate_class: int | None = None) -> list[int]:
         """Of each life. A partner is of the other sex, where the product has such a class."""
@@ -55,7 +61,7 @@ class Specimen:
         """Each step from the net single premium to what a quote charges."""
         pricer = self._pricer(self._at(age))
         figures = pricer.figures(self.amount)
-        charged: Row = {"gross_premium": sum(figures.parts), "charged": pricer.premium(self.amount).annual_premium}
+        charged: Row = {"gross_premium": sum(figures.parts), "charged": settle(pricer.plan, figures).annual_premium}
         if self._definition.annuity:
             return {"net_single_premium": figures.benefit, "safety_margin": figures.safety_margin, **charged}
         price = pricer.price(self.amount)
@@ -122,15 +128,13 @@ class Specimen:
         return Pricer(plan, self._resolver)
 
     def _keep_to_time(self) -> None:
+        self._deadline += self._seconds_a_case
         if time.thread_time() > self._deadline:
             raise InputError(
                 "too_much_work",
-                f"The note's tables take over {MAX_SECONDS} seconds to price. Use fewer rate classes or ages, a "
+                f"The note's tables would take over {MAX_SECONDS} seconds to price. Use fewer rate classes or ages, a "
                 "portfolio margin, or a table in place of a law.",
             )
-
-
-_OPTIONS = ("term", "premium_term", "deferral")
 
 
 def spread(values: Sequence[int], most: int) -> list[int]:

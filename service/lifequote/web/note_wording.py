@@ -82,12 +82,13 @@ class Describer:
             return self.say("note.given_rates", age=form.first_age, rates=", ".join(map(self.say.number, form.qx)))
         parameters = form.model_dump(exclude=set(Adjusted.model_fields))
         law = self.say(f"law.{parameters.pop('law')}")
-        return f"{law}; {', '.join(f'{name} = {value}' for name, value in parameters.items())}"
+        stated = (f"{name} = {value}" for name, value in sorted(parameters.items()))
+        return f"{law} ({', '.join(stated)})"
 
     def _adjustments(self, form: Adjusted) -> list[str]:
         say, scale = self.say, form.improvement
         stated = [
-            form.age_shift and say("note.age_shift", years=f"{form.age_shift:+g}".replace("-", "−")),
+            form.age_shift and say("note.age_shift", years=f"{'−' if form.age_shift < 0 else '+'} {abs(form.age_shift):g}"),
             scale and say("note.improvement", scale=scale.scale, base=scale.base_year, start=scale.start_year),
             form.multiplier != 1 and say("note.multiplier", share=say.percent(form.multiplier)),
             form.flat_extra and say("note.flat_extra", rate=say.number(1000 * form.flat_extra)),

@@ -97,9 +97,11 @@ def _by_duration(say: Voice, specimen: Specimen) -> list[Exhibit]:
     lines = [_line(labels[age], by_time) for age, by_time in reserves.items()]
     times = sorted({when for rows in values.values() for when in rows})
     cells = [[str(when), *(say.figure(by_time.get(when)) for by_time in reserves.values())] for when in times]
-    exhibits = [Exhibit(title, [say("term.time"), *labels.values()], cells, drawn(lines, title, elapsed, say.product.currency))]
+    exhibits = [
+        Exhibit(title, [say("term.time"), *labels.values()], cells, drawn(lines, title, elapsed, say.product.currency))
+    ]
     if say.product.surrender:
-        age = list(values)[(len(values) - 1) // 2]
+        age = list(values)[len(values) // 2]
         extended = specimen.extended_cover(age)
         rows = {when: row | extended[when] for when, row in values[age].items()}
         title = say("note.guaranteed_at", age=age)

@@ -129,7 +129,8 @@ export class Form {
   /** A file control cannot be given a value, so the same one is kept. */
   file(name, label, input, options = {}) {
     input.id = this.#idOf(name);
-    input.onchange = () => this.change(name, input.files[0], { redraws: true });
+    input.onclick = () => { input.value = ""; }; // or picking a file again, once corrected, would change nothing
+    input.onchange = input.oncancel = () => this.change(name, input.files[0], { redraws: true });
     return this.#labelled(name, label, input, options);
   }
 

@@ -63,11 +63,15 @@ function drawFrame() {
 async function show() {
   const [name, keyUsed] = [current(), key];
   const faults = [];
+  const panel = byId(`panel-${name}`);
   drawFrame();
+  panel.ariaBusy = true;
   await TABS.get(name).load().catch((problem) => faults.push(...faultsOf(problem)));
   if (key !== keyUsed) return;
   const refusal = () => el("div", { class: "card" }, alerts(faults), actions(button(say("action.retry"), show)));
-  fill(byId(`panel-${name}`), faults.length ? refusal() : el("div", { class: "columns" }, TABS.get(name).draw()));
+  const focused = document.activeElement.id; // drawing moves the tab's forms, which takes the keyboard from them
+  fill(panel, faults.length ? refusal() : el("div", { class: "columns" }, TABS.get(name).draw())).ariaBusy = false;
+  byId(focused)?.focus({ preventScroll: true });
 }
 
 function select(name) {

@@ -31,13 +31,13 @@ export function quoteView(product, request, offer, onSaved) {
     price(product, offer, actions(nextStep())),
     quote && el("p", { class: "notice good", "data-quote": quote.id },
       `${say("term.quote_id", { id: quote.id })} · ${say("term.valid_until", { day: day(quote.expires_at) })}`),
+    notices(offer.warnings),
     cover(product, offer),
     values(offer),
     el("div", {},
       disclosure("quote-breakdown", say("term.breakdown"), breakdown(offer)),
       disclosure("quote-schedule", say("term.year_by_year"), schedule(offer), downloads(request)),
       asCurl("quote", request, saving)),
-    notices(offer.warnings),
   ];
 }
 
@@ -59,6 +59,8 @@ function cover(product, offer) {
     [say("input.term"), years(offer.term)],
     !isSingle(offer) && offer.premium_term !== offer.term && [say("input.premium_term"), years(offer.premium_term)],
     offer.deferral && [say("input.deferral"), years(offer.deferral)],
+    // In words, since a date control orders day and month by the browser's language and not the page's.
+    [say("input.birth_date"), offer.insured.map((person) => day(person.birth_date)).join(" · ")],
     [say(`age_basis.${product.inputs.age_basis}`), offer.insured.map((person) => years(person.age)).join(" · ")],
     [say("input.start_date"), day(offer.start_date)],
     ...offer.riders.map((rider) =>
