@@ -1,6 +1,5 @@
 import os
 import shutil
-from contextlib import contextmanager
 
 import httpx
 import pytest
@@ -9,7 +8,7 @@ from tests.conftest import empty_database
 from tests.processes import Replica
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if chromium is None:
@@ -21,18 +20,15 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
 
 
-@contextmanager
-def running(folder):
-    with empty_database(folder) as database_url, Replica(database_url, folder) as replica:
-        replica.database_url = database_url
-        with httpx.Client(base_url=replica.url, trust_env=False, timeout=60) as replica.api:
-            yield replica
-
-
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
     """A real server, in open mode."""
-    with running(tmp_path_factory.mktemp("site")) as replica:
+    folder = tmp_path_factory.mktemp("site")
+    with (
+        empty_database(folder) as database_url,
+        Replica(database_url, folder) as replica,
+        httpx.Client(base_url=replica.url, trust_env=False, timeout=60) as replica.api,
+    ):
         yield replica
 
 

@@ -142,8 +142,12 @@ def test_a_note_agrees_with_quotes_and_reserves(client, post):
     definition = client.get("/v1/products/term-mx").json()["definition"]
     body = {name: definition[name] for name in ("interest", "expenses", "safety_margin", "surrender")}
     body |= {"lives": [{"age": 50, "mortality": "cnsf-2000-i"}]}
-    row = post("/v1/reserves", body | {"benefit": definition["benefit"] | {"sum_assured": 1e6, "term": 20}})["schedule"][7]
-    expected = [row[name] for name in ("reserve", "surrender_value", "paid_up_sum", "extended_term", "extended_maturity")]
+    row = post("/v1/reserves", body | {"benefit": definition["benefit"] | {"sum_assured": 1e6, "term": 20}})[
+        "schedule"
+    ][7]
+    expected = [
+        row[name] for name in ("reserve", "surrender_value", "paid_up_sum", "extended_term", "extended_maturity")
+    ]
     assert [*map(amount, table_after(html, "age 50 at issue")["7"])] == pytest.approx(expected, abs=0.0051)
 
 
@@ -193,9 +197,16 @@ def test_an_illustration_keeps_to_its_own_version(service):
 
 
 def test_users_text_stays_text(service):
-    service.put("/v1/tables/marked", params={"title": MARKUP, "warning": MARKUP}, content=service.get("/v1/tables/sult?format=csv").content)
+    service.put(
+        "/v1/tables/marked",
+        params={"title": MARKUP, "warning": MARKUP},
+        content=service.get("/v1/tables/sult?format=csv").content,
+    )
     changes = {"title": MARKUP, "description": MARKUP, "expenses": [{"name": MARKUP, "on": "policy", "amount": 5}]}
-    quote = quote_on(service, saved(service, "marked", changes | {"rate_classes": [{"mortality": "marked", "underwriting_class": MARKUP}]}))
+    quote = quote_on(
+        service,
+        saved(service, "marked", changes | {"rate_classes": [{"mortality": "marked", "underwriting_class": MARKUP}]}),
+    )
     for path in ("/v1/products/marked/technical-note", f"/v1/quotes/{quote['id']}/illustration"):
         html = html_of(service, path, lang="es")
         assert "script" not in tags_of(html) and unescape(html).count(MARKUP) >= 6

@@ -7,13 +7,12 @@ from decimal import Decimal
 
 from playwright.sync_api import expect
 
-from tests.processes import run
-from tests.web.conftest import running
+from tests.processes import Replica
 
 WOMAN = {"birth_date": "1990-05-17", "sex": "female", "smoker": False}
 TERM = {"product": "term-mx", "insured": [WOMAN], "sum_assured": 1000000, "term": 10, "start_date": "2027-01-01"}
 MARKUP = "<img src=x onerror=alert(1)> & 'quoted'"
-TWO_COLUMNS = "Edad,Hombres,\"Mujeres, d'or\"\n" + "".join(
+TWO_COLUMNS = 'Edad,Hombres,"Mujeres, d\'or"\n' + "".join(
     f"{age},{0.001 * 1.09 ** (age - 20):.6f},{0.0005 * 1.09 ** (age - 20):.6f}\n" for age in range(20, 90)
 )
 
@@ -226,9 +225,9 @@ def test_an_ambiguous_upload_offers_its_choices(site, visit):
     assert shlex.split(page.text_content("pre"))[-1] == "@./it's.csv"
 
 
-def test_a_pasted_key_opens_its_own_quotes_and_documents(visit, tmp_path):
-    with running(tmp_path) as site:
-        own, other = (run(site.database_url, "keys", "create", name, "--scope", "quote").stdout for name in "ab")
+def test_a_pasted_key_opens_its_own_quotes_and_documents(visit, services, database_url, tmp_path):
+    own, other = (services.key_repository.create(name, ["quote"])[1] for name in "ab")
+    with Replica(database_url, tmp_path) as site:
         page = visit(site)
         key = page.get_by_role("textbox", name="API key")
         expect(key).to_be_focused()
@@ -238,7 +237,7 @@ def test_a_pasted_key_opens_its_own_quotes_and_documents(visit, tmp_path):
         page.click("#submit-price")
         page.get_by_role("button", name="Save the quote").click()
         expect(page.locator("#open-illustration")).to_be_focused()
-        assert own.strip() not in page.content() and "$LIFEQUOTE_KEY" in page.text_content("pre")
+        assert own not in page.content() and "$LIFEQUOTE_KEY" in page.text_content("pre")
         for button, text in (("#open-illustration", figure(page).inner_text()), ("text=technical note", "Tables and")):
             with page.expect_popup() as popup:
                 page.click(button)

@@ -88,7 +88,8 @@ class Describer:
     def _adjustments(self, form: Adjusted) -> list[str]:
         say, scale = self.say, form.improvement
         stated = [
-            form.age_shift and say("note.age_shift", years=f"{'−' if form.age_shift < 0 else '+'} {abs(form.age_shift):g}"),
+            form.age_shift
+            and say("note.age_shift", years=f"{'−' if form.age_shift < 0 else '+'} {abs(form.age_shift):g}"),
             scale and say("note.improvement", scale=scale.scale, base=scale.base_year, start=scale.start_year),
             form.multiplier != 1 and say("note.multiplier", share=say.percent(form.multiplier)),
             form.flat_extra and say("note.flat_extra", rate=say.number(1000 * form.flat_extra)),
