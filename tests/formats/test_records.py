@@ -80,6 +80,8 @@ SAVED = {
     "quoted": "\n".join('"' + line.replace(",", '", "') + '"' for line in CLEAN.splitlines()).encode(),
     "trailing separators": (HEADER + CLEAN.removeprefix(HEADER).replace("\n", ",\n")).encode(),
     "header again": CLEAN.replace("Ana", "\ufeff" + HEADER.upper() + "Ana").encode(),
+    "padded with NUL": CLEAN.replace("José", "José\0\0").encode(),
+    "ruled": CLEAN.replace("Ana", "-,-,-,-,-\nAna").encode(),
     "spanish": SPANISH.encode("cp1252"),
     "xlsx": workbook(
         Notes=[["Read me"]],
@@ -234,6 +236,16 @@ class TestDecisionsHoldForTheWholeFile:
         shares = [chunk.done for chunk in read_records(file, FIELDS, max_rows=50)]
         assert (len(shares) > 3, shares, shares[-1]) == (True, sorted(shares), 1)
         assert refused(list, read_records(file, FIELDS, max_rows=49)).code == "file_too_large"
+
+
+def test_an_upload_of_parquet_is_tried_in_another_process_first():
+    one_text_in_every_row = parquet(name=pl.repeat("x" * 3000, 100_000, eager=True))
+    assert refused(read, one_text_in_every_row).code == "file_too_large"
+
+
+def test_far_too_many_rows_are_refused_before_any_is_read():
+    assert refused(read_records, (HEADER + GOOD * 200).encode(), FIELDS, max_rows=50).code == "file_too_large"
+    assert len(list(read_records((HEADER + GOOD + ",,,,\n" * 200).encode(), FIELDS, max_rows=50))) == 1
 
 
 def test_a_year_of_two_digits_needs_its_century():

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import polars as pl
 
+from lifequote.engine.errors import InputError
 from lifequote.formats.records.fields import BadRow
 from lifequote.formats.records.headers import Header
 
@@ -44,3 +45,7 @@ def text_block(rows: Sequence[Sequence[str]], lines: Sequence[int], width: int, 
 
 def too_many_cells(line: int, count: int, width: int) -> BadRow:
     return BadRow(line, f"The row has {count} cells and the header {width}. Quote any cell that holds the separator.")
+
+
+def too_many_rows(max_rows: int) -> InputError:
+    return InputError("file_too_large", f"The file has over {max_rows:,} rows, which is the limit here.")

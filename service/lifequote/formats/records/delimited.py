@@ -17,8 +17,8 @@ from lifequote.formats.records.text_stream import TextStream, row_end
 from lifequote.formats.text import SPACES, find_separator
 
 ONE_COLUMN = "\x1f"  # a separator that no file uses
-HEAD_BYTES = 2**18
-MAX_LINES_IN_ROW = 100
+HEAD_BYTES, HEAD_LINES = 2**18, 2000
+MAX_LINES_IN_ROW = 50
 MAX_BLOCK_CELLS = 8_000_000
 # An irregular stretch is halved until it is this short, so that one odd row slows only its neighbours.
 SHORT_STRETCH = 2**17
@@ -31,7 +31,7 @@ class DelimitedText:
     def __init__(self, file: bytes | Path, search: HeaderSearch) -> None:
         self._stream = TextStream(file, search.hints.encoding)
         text = next(self._stream.pieces(HEAD_BYTES), (b"", 1.0))[0].decode().replace("\r\n", "\n")
-        self._head = text.split("\n")
+        self._head = text.split("\n", HEAD_LINES)[:HEAD_LINES]
         # The names are known, so the separator is the one that brings them out.
         found = {mark: search.best(self._filled_rows(mark)) for mark in (ONE_COLUMN, ",", ";", "\t", "|")}
         self._separator = max(found, key=lambda mark: (found[mark].merit, len(found[mark].names)))
@@ -61,6 +61,17 @@ class DelimitedText:
             for block in _joined(self._cut(text, line)):
                 yield replace(block, done=done)
             line += _count_lines(text)
+
+    def has_over(self, count: int) -> bool:
+        """Whether so many lines below the header start with a cell: a quick floor under the number of rows."""
+        count += self._first_line - 1
+        for text, _ in self._stream.pieces():
+            letters = np.frombuffer(b"\n" + text, np.uint8)
+            starts = letters[1:][letters[:-1] == ord("\n")]
+            count -= int(np.count_nonzero((starts > ord(" ")) & (starts != ord(self._separator))))
+            if count < 0:
+                return True
+        return False
 
     def _filled_rows(self, separator: str) -> Iterator[tuple[int, list[str]]]:
         rows = ((first, cells) for first, _, cells in _split(self._head, separator, 1) if cells and any(cells))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from lifequote.engine.errors import InputError
 from lifequote.formats.records.headers import Header, key
@@ -19,28 +20,36 @@ TOTAL_LABELS = [
     for end in ("", ":", " ")
 ]
 _TOTAL = re.compile(r"(?:sub-?|grand? )?tota(?:l|ls|les|is)\b")
+_RULE = re.compile(r"[-=_*`~+:. ]{3,}")
 _NOTE = re.compile(r"[#*©]+ |[-=_*#]{3}|(?:sources?|fuentes?|fontes?|notes?|notas?|page|pagina)\b|\(?\d+ rows|end$")
 
 
 class OtherRows:
     def __init__(self, header: Header) -> None:
         self._names = {at: key(header.names[at]) for at in header.positions.values() if header.names[at]}
+        self._every_name = set(map(key, header.names))
+        # A file with one wrong column has a bad row on every line, and most cells repeat.
+        self._key, self._fold = lru_cache(2**14)(key), lru_cache(2**14)(fold)
 
     def kind(self, cells: Sequence[str], line: int, incomplete: bool) -> str | None:
         """What a row that could not be read is, if it is no record. `incomplete`: a required cell is empty."""
         filled = [cell for cell in cells if cell]
-        first = fold(filled[0][:200])
+        first = self._fold(filled[0][:200])
         if first.rstrip(":") in _TOTALS or (incomplete and _TOTAL.match(first)):
             return "A total."
         if self._repeats_header(cells, line):
             return "The header again."
+        if _RULE.fullmatch("".join(filled)):
+            return "A rule."
         # A comma in a note cuts it into cells, so a note that says what it is may have several.
         is_sentence = len(filled) == 1 and len(re.findall(r"\S*[^\W\d]\S*", first)) >= 3
         return "A note." if cells[0] and (is_sentence or (_NOTE.match(first) and incomplete)) else None
 
     def _repeats_header(self, cells: Sequence[str], line: int) -> bool:
-        named = {at: key(cell) for at, cell in enumerate(cells) if cell and not cell[0].isdigit()}
-        if not self._names or not set(self._names.values()) <= set(named.values()):
+        if not self._names or any(self._key(cells[at]) not in self._every_name for at in reversed(self._names)):
+            return False
+        named = dict(enumerate(map(self._key, cells)))
+        if not set(self._names.values()) <= set(named.values()):
             return False
         if any(named.get(at) != name for at, name in self._names.items()):
             raise InputError(

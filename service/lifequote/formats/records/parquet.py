@@ -1,6 +1,9 @@
 """A Parquet file, a slice at a time. Its lines are its rows, counted from 1."""
 
 import io
+import os
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,10 +11,12 @@ from pathlib import Path
 import polars as pl
 
 from lifequote.engine.errors import InputError
-from lifequote.formats.records.blocks import BLOCK_ROWS, Block
+from lifequote.formats.records.blocks import BLOCK_ROWS, Block, too_many_rows
 from lifequote.formats.records.fields import Kind
 from lifequote.formats.records.headers import HeaderSearch
 from lifequote.formats.sheets import shown
+
+MAX_TRIAL_SECONDS = 60
 
 
 class ParquetSource:
@@ -20,11 +25,15 @@ class ParquetSource:
     separator: str | None = None
     sheet: str | None = None
 
-    def __init__(self, file: bytes | Path, search: HeaderSearch) -> None:
+    def __init__(self, file: bytes | Path, search: HeaderSearch, max_rows: int | None) -> None:
+        if isinstance(file, bytes):
+            _try_apart(file, max_rows or sys.maxsize)
         with _refusing_damage():
             self._frame = pl.scan_parquet(io.BytesIO(file) if isinstance(file, bytes) else file, glob=False)
             schema = self._frame.collect_schema()
-            self.row_count: int = self._frame.select(pl.len()).collect().item()
+            self._row_count: int = self._frame.select(pl.len()).collect().item()
+        if max_rows is not None and self._row_count > max_rows:
+            raise too_many_rows(max_rows)
         self.header = search.header(search.best([(None, schema.names())]))
         self._columns = [
             _as_cells(pl.nth(at), schema.dtypes()[at], field.kind, schema.names()[at]).alias(str(at))
@@ -33,11 +42,11 @@ class ParquetSource:
         ]
 
     def blocks(self) -> Iterator[Block]:
-        for start in range(0, self.row_count, BLOCK_ROWS):
+        for start in range(0, self._row_count, BLOCK_ROWS):
             with _refusing_damage():
                 cells = self._frame.slice(start, BLOCK_ROWS).select(self._columns).collect()
             end = start + len(cells)
-            yield Block(cells, pl.int_range(start + 1, end + 1, eager=True), done=end / self.row_count)
+            yield Block(cells, pl.int_range(start + 1, end + 1, eager=True), done=end / self._row_count)
 
 
 def _as_cells(column: pl.Expr, stored: pl.DataType, kind: Kind, name: str) -> pl.Expr:
@@ -59,4 +68,31 @@ def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-        raise InputError("unreadable_file", "The Parquet file is damaged or cut short. Write it again.") from None
+        raise _damaged() from None
+
+
+def _damaged() -> InputError:
+    return InputError("unreadable_file", "The Parquet file is damaged or cut short. Write it again.")
+
+
+def _try_apart(file: bytes, max_rows: int) -> None:
+    """An upload must not be able to end the service. A path is a command's, which has only its own process to lose."""
+    command: list[str | Path] = [
+        sys.executable,
+        "-P",
+        Path(__file__).with_name("parquet_process.py"),
+        str(BLOCK_ROWS),
+        str(max_rows),
+    ]
+    settings = {**os.environ, "POLARS_MAX_THREADS": "2", "RUST_BACKTRACE": "0"}
+    try:
+        done = subprocess.run(command, input=file, capture_output=True, env=settings, timeout=MAX_TRIAL_SECONDS)
+        verdict = done.stdout.strip()
+    except subprocess.TimeoutExpired:
+        verdict = b"size"
+    if verdict == b"rows":
+        raise too_many_rows(max_rows)
+    if verdict == b"size":
+        raise InputError("file_too_large", "The Parquet file unpacks to too much. Keep only the columns needed.")
+    if verdict != b"sound":
+        raise _damaged()

@@ -9,7 +9,7 @@ import polars as pl
 
 from lifequote.engine.arrays import Bools
 from lifequote.engine.errors import InputError
-from lifequote.formats.records.blocks import Block
+from lifequote.formats.records.blocks import Block, too_many_rows
 from lifequote.formats.records.cells import Column
 from lifequote.formats.records.choice_cells import ChoiceReader
 from lifequote.formats.records.date_cells import DateReader
@@ -17,7 +17,7 @@ from lifequote.formats.records.faults import cell_fault, faulty_cells
 from lifequote.formats.records.fields import BadRow, Field, Hints, Reading, RowTally
 from lifequote.formats.records.number_cells import NumberReader
 from lifequote.formats.records.other_rows import TOTAL_LABELS, OtherRows
-from lifequote.formats.records.sources import open_source, too_many_rows
+from lifequote.formats.records.sources import ROOM_FOR_NOTES, open_source
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,7 @@ class Records:
     def __iter__(self) -> Iterator[Chunk]:
         self._skipped, count = RowTally(), 0
         for block in self._source.blocks():
+            self._refuse_far_too_many(count + self._skipped.count, block)
             chunk = self._chunk(block)
             count += len(chunk.rows) + len(chunk.bad)
             if self._max_rows is not None and count > self._max_rows:
@@ -91,6 +92,13 @@ class Records:
                 yield chunk
         if not count:
             raise InputError("empty_file", "The file has a header, and no rows under it.")
+
+    def _refuse_far_too_many(self, so_far: int, block: Block) -> None:
+        """Before the block is read, since bad rows and notes are slow to tell apart."""
+        if self._max_rows is not None:
+            room = self._max_rows + ROOM_FOR_NOTES - so_far - len(block.broken)
+            if len(block.cells) > room and (~_empty_rows(block.cells)).sum() > room:
+                raise too_many_rows(self._max_rows)
 
     def _column(self, block: Block, field: Field) -> Column:
         position = self._header.positions[field.name]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lifequote.engine.errors import InputError
-from lifequote.formats.records.blocks import Source
+from lifequote.formats.records.blocks import Source, too_many_rows
 from lifequote.formats.records.delimited import AlignedText, DelimitedText
 from lifequote.formats.records.fields import Field, Hints
 from lifequote.formats.records.headers import HeaderSearch
@@ -13,9 +13,14 @@ from lifequote.formats.records.sheet_source import SHEET_LIMITS, SheetSource
 from lifequote.formats.records.text_stream import opened
 from lifequote.formats.sheets import is_workbook, listed, read_book, shown
 
+# A file with so many lines more than the limit of rows is refused unread.
+ROOM_FOR_NOTES = 100
+
 
 def open_source(file: bytes | Path, fields: Sequence[Field], hints: Hints, max_rows: int | None) -> Source:
     _check_names(fields, hints)
+    if all(field.kind != "date" for field in fields):
+        _refuse_hints(hints, "read for no dates", "date_order", "latest_year")
     try:
         if isinstance(file, Path) and not file.is_file():
             file = file.read_bytes()  # a pipe can be read only once
@@ -27,21 +32,18 @@ def open_source(file: bytes | Path, fields: Sequence[Field], hints: Hints, max_r
         _refuse_hints(hints, "a workbook", "encoding")
     elif start.startswith(b"PAR1"):
         _refuse_hints(hints, "Parquet", "encoding", "sheet")
-        parquet = ParquetSource(file, search)
-        if max_rows is not None and parquet.row_count > max_rows:
-            raise too_many_rows(max_rows)
-        return parquet
+        return ParquetSource(file, search, max_rows)
     else:
         _refuse_hints(hints, "text", "sheet")
         try:
-            return DelimitedText(file, search)
+            text = DelimitedText(file, search)
         except AlignedText:
             pass
+        else:
+            if max_rows is not None and text.has_over(max_rows + ROOM_FOR_NOTES):
+                raise too_many_rows(max_rows)
+            return text
     return SheetSource(read_book(_first_bytes(file, SHEET_LIMITS.bytes + 1), SHEET_LIMITS), search)
-
-
-def too_many_rows(max_rows: int) -> InputError:
-    return InputError("file_too_large", f"The file has over {max_rows:,} rows, which is the limit here.")
 
 
 def _first_bytes(file: bytes | Path, count: int) -> bytes:

@@ -14,6 +14,7 @@ PIECE_BYTES = 8 * 2**20
 
 _LOOK_BACK = 2**14
 _QUOTED_CELL = re.compile(rb'(?<![^,;\t|\n]) *+"(?:[^"]++|"")*+"?')
+_PADDING = re.compile(rb'(?<!\x00)\x00++(?=[,;\t|"\r\n])')  # as fixed-width exports leave after a cell
 _TEXT_ENCODINGS = re.compile(r"utf-(8|16|32)(-sig|-le|-be)?|cp\d+|iso8859-\d+|mac-\w+|ascii")
 
 
@@ -56,6 +57,8 @@ class TextStream:
             text = _with_line_feeds(text)
             end = len(text) if done == 1 else row_end(text, len(text))
             text, rest = text[:end], text[end:]
+            if b"\x00" in text:
+                text = _PADDING.sub(b"", text)
             if b"\x00" in text or len(rest) > PIECE_BYTES:
                 raise InputError("unreadable_file", "The file is not rows of text. Save it as CSV, XLSX or Parquet.")
             if text:
