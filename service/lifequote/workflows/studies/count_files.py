@@ -41,7 +41,7 @@ def present_columns(file: bytes, fields: Sequence[Field], options: OneSex) -> tu
 
 def year_columns(headers: Sequence[str]) -> list[Field]:
     """A field for each header that is a calendar year."""
-    return [count_field(header) for header in headers if _YEAR_IN_HEADER.fullmatch(header)]
+    return [count_field(header, required=False) for header in headers if _YEAR_IN_HEADER.fullmatch(header)]
 
 
 def read_counts(file: bytes, fields: Sequence[Field], options: OneSex) -> CountsByAge:

@@ -118,12 +118,12 @@ def _holds_experience(file: bytes, options: LawFitFile) -> bool:
         present, _ = present_columns(file, [DEATHS, EXPOSURES, TABLE_COLUMN], options)
     except InputError as error:
         return error.code.startswith("ambiguous") and "exposure" in error.detail
-    return "exposure" in present or ("deaths" in present and "qx" not in present and not options.column)
+    return "exposures" in present or ("deaths" in present and "qx" not in present and not options.column)
 
 
 def _experience(file: bytes, options: CountsFile) -> tuple[dict[str, Any], FileReading]:
     counts = read_counts(file, [DEATHS, EXPOSURES], options)
-    columns = {"deaths": counts.summed("deaths"), "exposures": counts.summed("exposure")}
+    columns = {"deaths": counts.summed("deaths"), "exposures": counts.summed("exposures")}
     return {"first_age": counts.first_age, **columns, "exposure_type": options.exposure_type}, counts.reading
 
 

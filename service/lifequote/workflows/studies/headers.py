@@ -27,7 +27,7 @@ _EXPOSURE_HEADERS = (
     "exposure, exposures, central exposure, exposed, exposed to risk, person years, life years, etr, ecx, exc, "
     "exposición, exposiciones, expuestos, expuestos al riesgo, años persona, exposição, expostos, expostos ao risco"
 )
-EXPOSURES = count_field("exposure", _EXPOSURE_HEADERS)
+EXPOSURES = count_field("exposures", _EXPOSURE_HEADERS)
 TABLE_COLUMN = count_field("qx", "lx")
 
 TURNOVER_FIELDS = (

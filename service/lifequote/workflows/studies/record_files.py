@@ -39,7 +39,7 @@ def count_exposures_in_file(
         total += tally_of(histories, options)
         bad.add(chunk.bad)
         progress(chunk.done)
-    if bad.count and not total.lives:
+    if bad.count and not total.lives + total.outside:
         first = bad.first[0]
         raise InputError("invalid_cell", f"No row of the file can be used. Line {first.line}: {first.reason}")
     warn_of_bad_rows(bad, resolver)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lifequote.engine.arrays import Floats, Ints
+from lifequote.engine.arrays import Bools, Floats, Ints
 from lifequote.engine.errors import within
 from lifequote.engine.studies.experience import ages_in_words, quotient
 from lifequote.engine.studies.goodness import Goodness
@@ -24,6 +24,9 @@ class _Graduated:
     segments: list[SegmentForm]
     fits: list[SegmentFit]
 
+    def covers(self, ages: Ints) -> Bools:
+        return np.isin(ages, [age for segment in self.segments for age in segment.resolve().ages])
+
     def results(self) -> list[SegmentResult]:
         return [
             SegmentResult(
@@ -40,8 +43,9 @@ def study_turnover(request: TurnoverRequest, resolver: Resolver) -> TurnoverResu
     ages = crude.ages
     rates = _graduated("rate_segments", request.rate_segments, ages, crude.rates, resolver)
     shares = _graduated("share_segments", request.share_segments, ages, crude.shares, resolver)
-    for name, values in (("rate", rates.values), ("share", shares.values)):
-        if 0 < np.isnan(values).sum() < len(ages):
+    has_split = request.experience.resignations or request.experience.resignation_shares
+    for name, values in {"rate": rates.values, **({"share": shares.values} if has_split else {})}.items():
+        if np.isnan(values).any():
             resolver.warn("ages_without_data", f"There is no {name} at {ages_in_words(ages[np.isnan(values)])}.")
     goodness = _goodness(crude, rates)
     findings: dict[str, Any] = {
@@ -51,7 +55,7 @@ def study_turnover(request: TurnoverRequest, resolver: Resolver) -> TurnoverResu
         "share_segments": shares.results(),
         "tests": [] if goodness is None else tests_of(goodness, resolver),
     }
-    expected = crude.at_risk * rates.values
+    expected = crude.at_risk * np.where(rates.covers(ages), rates.values, np.nan)
     findings["rows"] = rows_of(
         age=ages,
         exposure=crude.exposures,
@@ -63,7 +67,7 @@ def study_turnover(request: TurnoverRequest, resolver: Resolver) -> TurnoverResu
         resignation_share=shares.values,
         resignation_qx=np.where(rates.values == 0, 0, rates.values * shares.values),
         dismissal_qx=np.where(rates.values == 0, 0, rates.values * (1 - shares.values)),
-        residual=quotient(crude.left - expected, np.sqrt(expected * (1 - rates.values)) * (goodness is not None)),
+        residual=quotient(crude.left - expected, np.sqrt(expected * (1 - rates.values))),
     )
     return TurnoverResult(**findings, **resolver.stamp())
 
@@ -78,19 +82,17 @@ def _crude(request: TurnoverRequest) -> Turnover:
 
 
 def _graduated(name: str, segments: list[SegmentForm], ages: Ints, crude: Floats, resolver: Resolver) -> _Graduated:
-    resolved = [segment.resolve() for segment in segments]
     with within(f"/{name}"):
-        values, fits = graduate_segments(ages, crude, resolved)
-    rough = np.setdiff1d(ages, [age for segment in resolved for age in segment.ages])
-    if segments and len(rough):
+        values, fits = graduate_segments(ages, crude, [segment.resolve() for segment in segments])
+    graduated = _Graduated(values, segments, fits)
+    if segments and len(rough := ages[~graduated.covers(ages)]):
         resolver.warn("ages_not_graduated", f"None of {name} covers {ages_in_words(rough)}, so the crude values stay.")
-    return _Graduated(values, segments, fits)
+    return graduated
 
 
 def _goodness(crude: Turnover, rates: _Graduated) -> Goodness | None:
     """Over the graduated ages that have counts."""
-    graduated = [age for segment in rates.segments for age in range(segment.from_age, segment.to_age + 1)]
-    tested = np.isin(crude.ages, graduated) & (crude.at_risk > 0)
+    tested = rates.covers(crude.ages) & (crude.at_risk > 0)
     if not tested.any():
         return None
     expected = (crude.at_risk * rates.values)[tested]
