@@ -10,11 +10,13 @@ Bools = NDArray[np.bool_]
 
 def tail_sums(values: Floats) -> Floats:
     """Each element plus all that follow it, along the last axis."""
-    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    return np.add.accumulate(values[..., ::-1], -1)[..., ::-1]
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """top / bottom, and 0 where bottom is 0: a value given an event that cannot happen."""
+    if np.count_nonzero(bottom) == np.size(bottom):  # the usual case, in half the time
+        return top / bottom
     return top / np.where(bottom == 0, np.inf, bottom)
 
 

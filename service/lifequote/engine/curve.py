@@ -69,6 +69,23 @@ def variances(flows: CashFlows, curve: Curve) -> Floats:
     return ratio(tail_sums(squares), curve.survival)
 
 
+def outcomes(flows: CashFlows, start: int = 0) -> tuple[Floats, float]:
+    """All that one policy pays from grid time `start`, if the failure comes at each node and if it never does."""
+    paid = np.add.accumulate(flows.due[start:])
+    if flows.ending is not None or flows.running is not None:
+        paid[1:] += np.add.accumulate(flows.on_surviving()[start:])
+    return paid[:-1, None] + on_failing(flows)[start:], float(paid[-1])
+
+
+def variance(flows: CashFlows, curve: Curve) -> float:
+    """For one policy at time 0, the spread of its outcomes. It equals the first of `variances`, with less work."""
+    values, if_surviving = outcomes(flows)
+    survival = float(curve.survival[-1])
+    mean = float(np.add.reduce(curve.failures * values, None)) + survival * if_surviving
+    gaps = values - mean
+    return float(np.add.reduce(curve.failures * gaps * gaps, None)) + survival * (if_surviving - mean) ** 2
+
+
 def on_failing(flows: CashFlows) -> Floats:
     """What each step pays after its start, if the failure comes at each node."""
     paid = np.zeros_like(flows.due[..., 1:, None]) if flows.claim is None else flows.claim

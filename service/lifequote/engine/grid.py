@@ -40,7 +40,9 @@ class Grid:
 
     def index(self, times: Floats) -> Ints:
         """Where times that the grid was made with stand in it. Later ones get the last place."""
-        return np.minimum(self.times.searchsorted(snapped(times)), len(self.widths))
+        starts = self.times[:-1]
+        places = starts.searchsorted(times)
+        return starts.searchsorted(snapped(times)) if np.count_nonzero(self.times[places] != times) else places
 
     def instalments(self, frequency: int) -> Floats:
         """1 / frequency on each payment date, and 0 at other times."""
@@ -74,10 +76,11 @@ def make_grid(
     years: int, frequencies: Iterable[Frequency], lifetimes: Sequence[Lifetime] = (), times: Floats | None = None
 ) -> Grid:
     """Payment dates at each frequency, the given `times`, and the moments where a lifetime's force jumps."""
-    counts = frozenset(frequency for frequency in frequencies if frequency != "continuous") | {1}
-    require_steps(years * max(counts), MAX_STEPS)
-    grid = _payment_grid(years, counts) if years * max(counts) < 2000 else _payment_grid.__wrapped__(years, counts)
-    extra = [] if times is None or (times == times.round()).all() else [times]
+    counts = frozenset([1 if frequency == "continuous" else frequency for frequency in frequencies] or [1])
+    steps = years * max(counts)
+    require_steps(steps, MAX_STEPS)
+    grid = _payment_grid(years, counts) if steps < 2000 else _payment_grid.__wrapped__(years, counts)
+    extra = [] if times is None or not np.count_nonzero(times % 1) else [times]
     for life in lifetimes:
         if life.birthday not in (None, 1):
             extra.append(np.arange(years, dtype=float) + life.birthday)

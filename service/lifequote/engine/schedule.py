@@ -35,7 +35,7 @@ class Schedule:
             paying += self.growth_amount * np.arange(len(paying))
         return amounts
 
-    def require_not_negative(self, years: int) -> None:
+    def require_not_negative(self, years: int, pointer: str = "") -> None:
         """Raise if a falling amount passes zero within so many years of payment."""
         first = self.amounts[0]
         if first + self.growth_amount * (years - 1) < -1e-12 * first and years > 1:
@@ -43,5 +43,5 @@ class Schedule:
                 "negative_amount",
                 f"Starting at {first:g} and falling by {-self.growth_amount:g} a year, the amount is below 0 in "
                 f"year {int(first / -self.growth_amount) + 2} of {years}. Use a smaller fall or a shorter term.",
-                "/growth",
+                f"{pointer}/growth",
             )

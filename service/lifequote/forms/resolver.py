@@ -1,6 +1,7 @@
 """Finds the tables that one request names, and remembers them and its warnings for the response."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Annotated, TypeVar
 
 from pydantic import Field
@@ -55,6 +56,11 @@ class Resolver:
 
     def stamp(self) -> Stamp:
         """The `basis` and `warnings` of a `Result`. Call it last."""
-        versions = {(found.slug, found.version): found.sha256 for found in self._found.values()}
-        tables = [TableUsed(slug=slug, version=number, sha256=sha256) for (slug, number), sha256 in versions.items()]
-        return {"basis": Basis(engine=__version__, tables=tables), "warnings": self._warnings}
+        versions = tuple([(found.slug, found.version, found.sha256) for found in self._found.values()])
+        return {"basis": _basis(versions), "warnings": self._warnings}
+
+
+@lru_cache(maxsize=256)
+def _basis(versions: tuple[tuple[str, int, str], ...]) -> Basis:
+    tables = [TableUsed(slug=slug, version=number, sha256=sha256) for slug, number, sha256 in dict.fromkeys(versions)]
+    return Basis(engine=__version__, tables=tables)

@@ -40,6 +40,8 @@ class TableUsed(Output):
 
 
 class Basis(Output):
+    model_config = ConfigDict(frozen=True)  # requests on the same tables share one
+
     engine: str
     """The version of Lifequote."""
     tables: list[TableUsed]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lifequote.engine.arrays import Floats
 from lifequote.engine.cash_flows import CashFlows
-from lifequote.engine.errors import InputError, within
+from lifequote.engine.errors import InputError
 from lifequote.engine.grid import Frequency
 from lifequote.engine.interest import Interest
 from lifequote.engine.life.lives import Lives
@@ -110,7 +110,6 @@ def _valued(annuity: Annuity, schedule: Schedule, valuation: Valuation) -> Annui
 
 
 def _checked(annuity: Annuity, value: AnnuityValue) -> AnnuityValue:
-    with within("/annuity"):
-        years = value.valuation.timeline.grid.years - annuity.deferral
-        annuity.amounts.starting_at(value.amount).require_not_negative(years)
+    years = value.valuation.timeline.grid.years - annuity.deferral
+    annuity.amounts.starting_at(value.amount).require_not_negative(years, "/annuity")
     return value

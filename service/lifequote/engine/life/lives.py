@@ -31,7 +31,7 @@ class Lives:
 
     def limit(self, status: Status) -> float:
         """The time by which the status has certainly failed."""
-        return sorted(life.limit for life in self.each)[-status.at_least]
+        return sorted([life.limit for life in self.each])[-status.at_least]
 
     def scaled(self, factor: float) -> "Lives":
         """With all mortality multiplied, a common shock too."""
@@ -53,10 +53,10 @@ class Lives:
 
     def require(self, status: Status, years: float) -> None:
         """Raise unless each life has rates for as long as the status can hold within so many years."""
-        years = min(years, self.limit(status))
         for index, life in enumerate(self.each):
-            with within(f"/lives/{index}/mortality"):
-                life.require(years)
+            if life.limit == math.inf:
+                with within(f"/lives/{index}/mortality"):
+                    life.require(min(years, self.limit(status)))
 
     def possible(self, times: Floats) -> Bools:
         """`[time, state]`: whether the lives that the state has alive can all be alive then."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifequote.engine.arrays import Floats, ratio
 from lifequote.engine.cash_flows import CashFlows
-from lifequote.engine.curve import Curve, on_failing
+from lifequote.engine.curve import Curve, outcomes
 from lifequote.engine.quadrature import NODES, WEIGHTS, integral_to, slope_at, value_at
 
 _ENDS = value_at(np.array([0.0, 1.0]))
@@ -34,10 +34,9 @@ class Outcomes:
     def of(cls, flows: CashFlows, curve: Curve, times: Floats, discount: float) -> "Outcomes":
         """For a curve that covers the last of the grid's `times`, in money of its start, where v(t) is `discount`."""
         start = len(times) - len(curve.survival)
-        paid = (flows.due[start:] + np.append(0.0, flows.on_surviving()[start:])).cumsum() / discount
-        values = paid[:-1, None] + on_failing(flows)[start:] / discount
-        values = np.broadcast_to(values, curve.failures.shape)
-        return cls(times[start:], curve.failures, values, float(paid[-1]), float(curve.survival[-1]))
+        values, if_surviving = outcomes(flows, start)
+        values = np.broadcast_to(values / discount, curve.failures.shape)
+        return cls(times[start:], curve.failures, values, if_surviving / discount, float(curve.survival[-1]))
 
     @classmethod
     def of_atoms(cls, values: Floats, chances: Floats) -> "Outcomes":

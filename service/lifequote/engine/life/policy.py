@@ -6,7 +6,6 @@ import numpy as np
 
 from lifequote.engine.arrays import Floats
 from lifequote.engine.cash_flows import CashFlows, Timeline
-from lifequote.engine.errors import within
 from lifequote.engine.grid import Frequency
 from lifequote.engine.life.contract import Benefit, Contract, Expense
 from lifequote.engine.life.valuation import Leg, Valuation
@@ -73,11 +72,9 @@ def lay_out(contract: Contract, valuation: Valuation) -> Policy:
 
 
 def require_no_negative_amount(contract: Contract, years: int) -> None:
-    with within("/benefit"):
-        contract.benefit.sums.require_not_negative(years - contract.benefit.deferral)
+    contract.benefit.sums.require_not_negative(years - contract.benefit.deferral, "/benefit")
     for index, expense in enumerate(contract.expenses):
-        with within(f"/expenses/{index}"):
-            expense.amounts.require_not_negative(min(expense.to_year or years, years))
+        expense.amounts.require_not_negative(min(expense.to_year or years, years), f"/expenses/{index}")
 
 
 def _maturity_amount(benefit: Benefit, sums: Floats) -> float:

@@ -87,27 +87,33 @@ def reserves(
 ) -> Reserves:
     """The price must come from `valuation_for(contract, times)`. `premiums` holds those of another basis."""
     policy, valuation = price.policy, price.policy.valuation
-    grid = valuation.timeline.grid
-    places, possible = grid.index(times), valuation.lives.possible(times)
+    places, possible = valuation.timeline.grid.index(times), valuation.possible(times)
     reported = possible[:, : valuation.state_count]
-    wanted = np.zeros((len(grid.times), valuation.state_count))
-    np.add.at(wanted, places, reported)
-    solving_renewal = method.name == "full_preliminary_term" and premiums is None
-    if solving_renewal:
-        wanted[grid.index(np.array([1.0])), 0] = 1
-    margins = margins_in_reserves(policy.contract.margin, valuation, policy.cover, wanted)
+    preliminary = method.name == "full_preliminary_term"
+    margins = _margins(policy, places, reported, preliminary)
     initial_outgo = method.zillmer_rate * policy.contract.benefit.sums.amounts[0]
-    premiums = premiums or reserve_premiums(price, method, initial_outgo, margins)
-    legs = policy.gross_loss(premiums.renewal) if method.name == "gross" else net_loss(policy, premiums)
-    values = (valuation.reserves(legs) + margins)[places]
-    if method.name == "full_preliminary_term":
+    counted = premiums or reserve_premiums(price, method, initial_outgo, margins)
+    legs = policy.gross_loss(counted.renewal) if method.name == "gross" else net_loss(policy, counted)
+    margins = margins.take(places, 0)
+    values = valuation.reserves(legs).take(places, 0) + margins
+    if preliminary:
         values[times < 1] = 0
-    if solving_renewal:
-        values[times == 1, 0] = 0  # but for rounding
-    if not np.isfinite(values[reported]).all():
+        if premiums is None:
+            values[times == 1, 0] = 0  # but for rounding
+    if np.count_nonzero(reported > np.isfinite(values)):
         raise OverflowError  # or it would pass for a state that is not possible
-    by_state = np.where(reported, values, np.nan)
-    return Reserves(price, times, places, possible, premiums, legs, initial_outgo, margins[places], by_state)
+    values[~reported] = np.nan
+    return Reserves(price, times, places, possible, counted, legs, initial_outgo, margins, values)
+
+
+def _margins(policy: Policy, places: Ints, reported: Bools, at_time_one: bool) -> Floats:
+    valuation, grid = policy.valuation, policy.valuation.timeline.grid
+    wanted = np.zeros((len(grid.times), valuation.state_count))
+    if policy.contract.margin is None:
+        return wanted
+    np.add.at(wanted, places, reported)
+    wanted[grid.index(np.array([1.0])), 0] += at_time_one
+    return margins_in_reserves(policy.contract.margin, valuation, policy.cover, wanted)
 
 
 def reserve_premiums(price: Price, method: Method, initial_outgo: float, margins: Floats) -> ReservePremiums:

@@ -1,23 +1,27 @@
 """Values any payments on a group of lives, on the quicker kernel that can answer."""
 
+import math
 from collections.abc import Collection, Sequence
 from copy import copy
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
 from lifequote.engine import curve
-from lifequote.engine.arrays import Floats, ratio
+from lifequote.engine.arrays import Bools, Floats, ratio
 from lifequote.engine.cash_flows import CashFlows, Timeline
 from lifequote.engine.curve import Curve
 from lifequote.engine.grid import Frequency, make_grid, require_steps
 from lifequote.engine.interest import Interest
-from lifequote.engine.life.lives import Lives
+from lifequote.engine.life.lives import IMPOSSIBLE_HAZARD, Lives
 from lifequote.engine.life.lives_chain import lives_chain, max_steps, refined_for_jumps
 from lifequote.engine.life.status import Status
 from lifequote.engine.life.status_curves import dependent_curve, independent_curve, refined_for_curve
 from lifequote.engine.markov import chain
 from lifequote.engine.markov.chain import Chain, StateFlows
+from lifequote.engine.mortality.lifetime import MOMENT
 from lifequote.engine.quadrature import WEIGHTS
 
 
@@ -75,6 +79,14 @@ class Valuation:
         other.timeline = Timeline(self.timeline.grid, interest)
         return other
 
+    def possible(self, times: Floats) -> Bools:
+        """As `Lives.possible`, for the reporting times."""
+        everyone = Status(len(self.lives.each))
+        outlast_grid = self.chain is None and self.lives.limit(everyone) > self.timeline.grid.years + MOMENT
+        if outlast_grid and self.curve(everyone).survival.item(-1) > math.exp(-IMPOSSIBLE_HAZARD):
+            return np.ones((len(times), 2**everyone.at_least), dtype=bool)
+        return self.lives.possible(times)
+
     def state_chances(self) -> Floats:
         """`[grid time, state]`, to go with `reserves`."""
         if self.chain is None:
@@ -97,13 +109,13 @@ class Valuation:
 
     def value(self, leg: Leg) -> float:
         """The mean present value at issue."""
-        return float(self.expected_payments(leg).sum())
+        return float(np.add.reduce(self.expected_payments(leg), None))
 
     def variance(self, legs: Sequence[Leg]) -> float:
         """The variance of the present value at issue."""
         status = legs[0].status
-        if all(leg.status == status for leg in legs):
-            return float(curve.variances(total(legs), self.curve(status))[0])
+        if len({leg.status for leg in legs}) == 1:
+            return curve.variance(total(legs), self.curve(status))
         return float(self.variances(legs)[0, 0])
 
     def reserves(self, legs: Sequence[Leg]) -> Floats:
@@ -146,4 +158,4 @@ class Valuation:
 
 
 def total(legs: Sequence[Leg]) -> CashFlows:
-    return sum((leg.flows for leg in legs[1:]), start=legs[0].flows)
+    return reduce(add, [leg.flows for leg in legs])

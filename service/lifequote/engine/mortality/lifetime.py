@@ -45,7 +45,7 @@ class Lifetime(Protocol):
 def until_certain(rates: Floats) -> Floats:
     """The rates up to the first 1, after which nobody is left."""
     worst = rates.argmax()
-    return rates[: worst + 1] if rates[worst] == 1 else rates
+    return rates[: worst + 1] if rates.item(worst) == 1 else rates
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class TableLifetime:
 
     @property
     def closed(self) -> bool:
-        return bool(self.rates[-1] == 1)
+        return self.rates.item(-1) == 1.0
 
     @property
     def limit(self) -> float:
@@ -85,8 +85,9 @@ class TableLifetime:
         return replace(self, rates=until_certain(np.where(self.rates == 1, 1.0, np.minimum(factor * self.rates, 1.0))))
 
     def survival(self, times: Floats) -> Floats:
-        lives = np.ones(len(self.rates) + 1)
-        np.cumprod(1 - self.rates, out=lives[1:])
+        lives = np.empty(len(self.rates) + 1)
+        lives[0] = 1
+        np.multiply.accumulate(1.0 - self.rates, out=lives[1:])
         into_year = self.age % 1
         if not into_year:
             return self._interpolate(lives, times)
@@ -107,7 +108,7 @@ class TableLifetime:
     def _interpolate(self, lives: Floats, position: Floats) -> Floats:
         """lx between whole ages."""
         if self.fractional == "udd":
-            return np.interp(position, np.arange(len(lives)), lives)
+            return np.interp(position, np.arange(float(len(lives))), lives)
         year, fraction = self._split(position)
         return lives[year] * survival_within_year(self.rates[year], fraction, self.fractional)
 
