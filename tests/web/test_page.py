@@ -93,7 +93,7 @@ def test_on_a_phone_the_curl_command_is_the_request_and_an_edit_outdates_the_pri
 
 
 def test_faults_stand_beside_their_fields(site, visit):
-    page = visit(site, "/?lang=es")
+    page = visit(site, "/?lang=es&utm_source=mail")
     page.fill("#quote-sum_assured", "1.000.000")
     page.click("#submit-price")
     birth = page.get_by_label("Fecha de nacimiento")
@@ -133,6 +133,32 @@ def test_the_form_follows_the_product(site, visit):
     expect(figure(page)).to_have_text(f"MX${instalment(site, body | {'start_date': '2027-01-01'})}")
 
 
+def test_a_product_of_ones_own_keeps_its_text_and_its_currency(site, visit):
+    definition = {
+        "title": MARKUP,
+        "sample": True,
+        "currency": "JPY",
+        "benefit": {"type": "term"},
+        "interest": 0.01,
+        "age_basis": "exact",
+        "rate_classes": [{"underwriting_class": name, "mortality": "sult"} for name in (MARKUP, "constructor")],
+        "limits": {"age": {"min": 30, "max": 40}, "terms": [5], "sum_assured": {"min": 100000, "max": 9000000}},
+    }
+    site.api.put("/v1/products/own", json=definition).raise_for_status()
+    page = visit(site)
+    page.select_option("#quote-product", label=MARKUP)
+    page.fill("#quote-insured-0-birth_date", WOMAN["birth_date"])
+    page.fill("#quote-sum_assured", "1 000 000")
+    page.fill("#quote-start_date", TERM["start_date"])
+    page.click("#submit-price")
+    expect(page.get_by_label("Underwriting class")).to_have_accessible_description("This is required.")
+    page.get_by_label("Underwriting class").select_option(label="constructor")
+    page.click("#submit-price")
+    body = TERM | {"product": "own", "term": 5, "insured": [WOMAN | {"underwriting_class": "constructor"}]}
+    expect(figure(page)).to_have_text(f"¥{instalment(site, body)}")
+    expect(page.locator(".price")).to_contain_text(MARKUP)
+
+
 def test_the_calculator_on_lives(site, visit):
     page = visit(site, "/#calculator")
     page.click("#submit-calculate")
@@ -167,6 +193,9 @@ def test_the_calculator_on_decrements(site, visit):
     page.get_by_role("radio", name="Decrements").check()
     page.get_by_label("The rates are").select_option("dependent")
     page.select_option("#calculator-causes-0-table", "")
+    page.fill("#calculator-causes-0-rates", "200")
+    page.click("#submit-calculate")
+    expect(page.locator("#calculator-causes-0-rates")).to_have_accessible_description(re.compile("1 stands for 100%"))
     page.fill("#calculator-causes-0-rates", "1")
     page.fill("#calculator-causes-1-name", MARKUP)
     page.click("#submit-calculate")

@@ -65,7 +65,8 @@ class Route(APIRoute):
         if self.access != "public":
             caller = scope["caller"] = await request.app.gate.admit(scope, self.access)
             owner = caller.owner
-        if scope["query_string"]:
+        is_page = self.access == "public" and not self.include_in_schema  # shared links pick up parameters
+        if scope["query_string"] and not is_page:
             check_query(request, self._repeatable)
         if "\x00" in scope["path"]:
             raise invalid_text()

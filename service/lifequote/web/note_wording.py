@@ -69,10 +69,11 @@ class Describer:
         """Its name, its charge, its years and its growth."""
         say = self.say
         charge = say.money(expense.amount or 0) if expense.rate is None else say.percent(expense.rate)
-        if expense.to_year is None:
+        last = 1 if say.product.annuity and expense.on == "premium" else expense.to_year
+        if last is None:
             years = say("note.from_year", first=expense.from_year)
         else:
-            years = "–".join(map(str, dict.fromkeys((expense.from_year, expense.to_year))))
+            years = "–".join(map(str, dict.fromkeys((expense.from_year, last))))
         return [say.name(expense.name), say(f"expense.{expense.on}", charge=charge), years, self.growth(expense.growth)]
 
     def _source(self, form: Adjusted) -> str:

@@ -33,7 +33,7 @@ async def _language(
 ChosenLanguage = Annotated[Language, Depends(_language)]
 
 
-@page.get("/", summary="The page", include_in_schema=False, dependencies=[Depends(_language)])
+@page.get("/", summary="The page", include_in_schema=False)
 async def home() -> Response:
     """The page reads `lang` for itself."""
     return await static_file("index.html")

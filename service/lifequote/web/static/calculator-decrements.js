@@ -5,7 +5,7 @@ import { chart } from "./chart.js";
 import { disclosure } from "./dom.js";
 import { group, pair } from "./form.js";
 import { downloads, facts, headline, table } from "./parts.js";
-import { choicesOf, decimalOf, fixed, named, number, say } from "./words.js";
+import { choicesOf, decimalOf, fixed, inYears, named, number, say } from "./words.js";
 
 const MOST_CAUSES = 6;
 const MOST_YEARS = 150;
@@ -35,7 +35,7 @@ export function fields(form, tablesOf) {
       say("calculator.contract"),
       pair(
         form.number("/model/age", say("term.age"), { initial: "40", required: true }),
-        form.number("/term", say("input.term"), { initial: "20", required: true }),
+        form.number("/term", inYears("input.term"), { initial: "20", required: true }),
         form.number("/interest", say("calculator.interest"), { power: -2, initial: "3.5", required: true }),
         form.number("/survival", say("calculator.survival_benefit")),
       ),
@@ -62,7 +62,7 @@ function cause(form, index, tables) {
     ),
     form.select(`${place}/table`, say("calculator.rates"), sources, { initial: example.table, redraws: true }),
     !form.values.get(`${place}/table`) && form.text(`${place}/rates`, say("calculator.yearly_rates"),
-      { initial: example.rates, required: true, hint: say("calculator.rates_hint"), parse }),
+      { initial: example.rates, required: true, hint: say("calculator.rates_hint"), parse, scaled: true }),
   );
 }
 
@@ -83,6 +83,7 @@ export function request(form) {
   };
   for (const [name, field] of benefits) pay(field, { name, from: ["active"], to: [name], timing: "end_of_year" });
   pay("/survival", { name: "active", in: ["active"], at: term });
+  if (!benefits.length) form.refuse("/model/table", "no_cause");
   if (!flows.length) form.refuse("/survival", "no_benefit");
   const model = {
     type: "decrements", age, table: versions.get(form.read("/model/table")), rates_are: form.read("/model/rates_are"),

@@ -4,7 +4,7 @@ import { chart } from "./chart.js";
 import { disclosure } from "./dom.js";
 import { group, pair } from "./form.js";
 import { downloads, facts, headline, table } from "./parts.js";
-import { choicesOf, fixed, say } from "./words.js";
+import { choicesOf, fixed, inYears, say } from "./words.js";
 
 const TYPES = ["term", "whole_life", "endowment", "pure_endowment", "annuity"];
 const FREQUENCIES = [1, 2, 4, 12, "continuous"];
@@ -48,8 +48,8 @@ function insurance(form) {
   return [
     pair(
       form.number("/benefit/sum_assured", say("input.sum_assured"), { initial: "1,000,000", required: true }),
-      typeOf(form) !== "whole_life" && form.number("/benefit/term", say("input.term"), { initial: "20", required: true }),
-      form.number("/premium/term", say("input.premium_term"), { hint: say("calculator.empty_for_cover") }),
+      typeOf(form) !== "whole_life" && form.number("/benefit/term", inYears("input.term"), { initial: "20", required: true }),
+      form.number("/premium/term", inYears("input.premium_term"), { hint: say("calculator.empty_for_cover") }),
       form.select("/premium/frequency", say("input.frequency"), choicesOf("frequency", FREQUENCIES)),
     ),
     typeOf(form) !== "pure_endowment"
@@ -83,12 +83,12 @@ function loadings(form) {
 function annuity(form) {
   return pair(
     form.number("/annuity/amount", say("input.income"), { initial: "120,000", required: true }),
-    form.number("/annuity/term", say("input.term"), { hint: say("page.empty_for_life") }),
+    form.number("/annuity/term", inYears("input.term"), { hint: say("page.empty_for_life") }),
     form.select("/annuity/frequency", say("input.income_frequency"), choicesOf("frequency", FREQUENCIES), { redraws: true }),
     form.values.get("/annuity/frequency") !== "continuous"
       && form.select("/annuity/timing", say("term.payment_timing"), choicesOf("timing", ["advance", "arrears"])),
-    form.number("/annuity/deferral", say("input.deferral")),
-    form.number("/annuity/guarantee", say("term.guarantee")),
+    form.number("/annuity/deferral", inYears("input.deferral")),
+    form.number("/annuity/guarantee", inYears("term.guarantee")),
     statusOf(form) === "last_survivor" && form.number("/annuity/survivor_share", `${say("term.survivor_share")} (%)`, PER_CENT),
   );
 }

@@ -96,7 +96,7 @@ export class Form {
 
   /** With a `power` of -2 it is typed in per cent. */
   number(name, label, { power = 0, ...options } = {}) {
-    return this.decimal(name, label, { convert: (text) => Number(`${text}e${power}`), ...options });
+    return this.decimal(name, label, { convert: (text) => Number(`${text}e${power}`), scaled: power !== 0, ...options });
   }
 
   /** Each choice is [value, label]. A value of undefined leaves the field out of the request. */
@@ -173,13 +173,13 @@ export class Form {
     return this.#register(name, el("div", { class: "field" }, el("label", { for: control.id }, label), control), control, options);
   }
 
-  #register(name, wrapper, control, { hint, required, parse }) {
+  #register(name, wrapper, control, { hint, required, parse, scaled }) {
     const message = el("p", { class: "fault", id: `${control.id}-fault`, hidden: true });
     if (hint) wrapper.append(el("p", { class: "muted", id: `${control.id}-hint` }, hint));
     wrapper.append(message);
     control.setAttribute("aria-describedby", hint ? `${message.id} ${control.id}-hint` : message.id);
     if (required) control.ariaRequired = true;
-    this.#fields.set(name, { control, message, required, parse });
+    this.#fields.set(name, { control, message, required, parse, scaled });
     return wrapper;
   }
 
@@ -193,11 +193,12 @@ export class Form {
 
   /** Returns the first control at fault. */
   #showFaults() {
-    for (const [name, { control, message }] of this.#fields) {
-      const faults = this.#faults.filter((fault) => fault.field === name);
-      fill(message, faults.map(explain)).hidden = !faults.length;
-      control.ariaInvalid = faults.length ? "true" : null;
-      if (faults.length) control.closest("details")?.setAttribute("open", "");
+    for (const [name, { control, message, scaled }] of this.#fields) {
+      const fault = this.#faults.find(({ field }) => field === name);
+      const unit = scaled && fault?.code === "out_of_range" && el("small", {}, say("page.limit_as_decimal"));
+      fill(message, fault && explain(fault), unit).hidden = !fault;
+      control.ariaInvalid = fault ? "true" : null;
+      if (fault) control.closest("details")?.setAttribute("open", "");
     }
     const [general, others] = [this.element.lastChild, this.#faults.filter((fault) => !this.#fields.has(fault.field))];
     fill(general, alerts(others)).hidden = !others.length;

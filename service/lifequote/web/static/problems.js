@@ -6,7 +6,7 @@ import { knows, say } from "./words.js";
 
 // Their sentence says it all. For any other, the service's own detail names the row, the age or the limit.
 const SELF_CONTAINED = new Set([
-  "missing_field", "invalid_date", "whole_number_required", "premiums_outlast_cover", "invalid_slug", "no_rate_class",
+  "missing_field", "invalid_date", "whole_number_required", "premiums_outlast_cover", "no_rate_class",
   "quote_erased", "quote_not_found", "product_superseded", "start_date_in_past", "income_rounded", "budget_not_used",
   "table_not_closed", "table_expanded",
 ]);

@@ -23,6 +23,9 @@ export function say(key, values = {}) {
 /** A name that a user chose. The usual ones are translated. */
 export const named = (name) => (knows(`name.${name}`) ? say(`name.${name}`) : name);
 
+/** The label of a field that is typed in years. */
+export const inYears = (key) => say("calculator.in_years", { label: say(key) });
+
 /** The values of a group of words, as the choices of a field. */
 export const choicesOf = (group, values) => values.map((value) => [value, say(`${group}.${value}`)]);
 
