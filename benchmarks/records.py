@@ -1,6 +1,6 @@
 """Reading records against polars alone, which is told the types and checks nothing.
 
-python benchmarks/records.py [rows]
+python -m benchmarks.records [rows]
 """
 
 import sys

@@ -243,6 +243,15 @@ def test_an_upload_of_parquet_is_tried_in_another_process_first():
     assert refused(read, one_text_in_every_row).code == "file_too_large"
 
 
+def test_a_hint_may_give_one_choices_name_to_another():
+    assert read(CLEAN, choices={"male": "female"})[0]["sex"].to_list() == ["female", "female"]
+
+
+def test_a_spelling_may_first_appear_far_down():
+    rows, bad, _ = read(HEADER + GOOD * 600 + GOOD.replace("female", "HOMBRE") + GOOD.replace("female", "?"))
+    assert (rows["sex"][-2:].to_list(), list(bad)) == (["female", "male"], [603])
+
+
 def test_far_too_many_rows_are_refused_before_any_is_read():
     assert refused(read_records, (HEADER + GOOD * 200).encode(), FIELDS, max_rows=50).code == "file_too_large"
     assert len(list(read_records((HEADER + GOOD + ",,,,\n" * 200).encode(), FIELDS, max_rows=50))) == 1

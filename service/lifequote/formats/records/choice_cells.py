@@ -5,9 +5,11 @@ from functools import partial
 import polars as pl
 
 from lifequote.engine.errors import InputError
-from lifequote.formats.records.cells import Column, WholeFile, each_distinct
+from lifequote.formats.records.cells import Column, WholeFile, each_distinct, fill_gaps
 from lifequote.formats.records.fields import Field, Hints
 from lifequote.formats.records.headers import key
+
+MAX_SPELLINGS = 1000
 
 # What a lone M is, beside each other initial: masculino beside femenino, mujer beside hombre.
 _M_BESIDE = {"f": "male", "h": "female"}
@@ -21,14 +23,22 @@ class ChoiceReader:
         self._values = {_key(other): value for value, others in field.choices.items() for other in others}
         self._values |= {_key(value): value for value in field.choices}
         self._values |= {_key(text): value for text, value in hints.choices.items() if value in field.choices}
+        self._spellings = {value: self._values[_key(value)] for value in field.choices}
         self._m_in_doubt = {"male", "female"} <= set(field.choices) and "m" not in self._values
 
     def read(self, column: Column) -> pl.Series:
         """Null where a cell is none of the choices."""
-        values = column.cells.cast(self._kind, strict=False)
-        if values.null_count() == column.cells.null_count():
-            return values
-        return each_distinct(column, partial(self._value, column), self._kind)
+        values = self._known(column)
+        if values.null_count() > column.cells.null_count() and len(self._spellings) < MAX_SPELLINGS:
+            spellings = column.top().distinct()
+            self._spellings |= {cell: value for cell in spellings if (value := self._value(column, cell))}
+            values = self._known(column)
+        return fill_gaps(values, column, lambda rest: each_distinct(rest, partial(self._value, rest), self._kind))
+
+    def _known(self, column: Column) -> pl.Series:
+        """By the very spellings met so far, which is several times quicker than finding a block's own."""
+        positions = column.cells.cast(pl.Enum(list(self._spellings)), strict=False).to_physical()
+        return pl.Series(list(self._spellings.values()), dtype=self._kind).gather(positions)
 
     def _value(self, column: Column, cell: str) -> str | None:
         spelling = _key(cell)

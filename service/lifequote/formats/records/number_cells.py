@@ -34,7 +34,9 @@ class NumberReader:
             if self.mark is None and not self._searched and cells.str.contains("[.,]").any():
                 self._find_mark()
         if self.mark == ",":
-            cells = cells.str.replace(".", " ", literal=True).str.replace(",", ".", literal=True)
+            if cells.str.contains(".", literal=True).any():  # thousands, which a cast would take for decimals
+                cells = cells.str.replace(".", " ", literal=True)
+            cells = cells.str.replace(",", ".", literal=True)
         values = cells.cast(pl.Float64, strict=False)
         if not values.is_finite().all():
             values = values.set(~values.is_finite().fill_null(True), None)
