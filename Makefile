@@ -14,7 +14,7 @@ IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --fork-strategy fewest \
 	--no-annotate --custom-compile-command "make pins"
 
-.PHONY: help run test test-postgres lint faults bench pins
+.PHONY: help run test test-postgres lint faults corpus bench openapi pins
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -37,6 +37,12 @@ lint: $(VENV)/.tools ## Check format, style, types and the direction of imports
 
 faults: $(VENV)/.tools ## Kill replicas and a private PostgreSQL under a load of QUOTES quotes. Needs nginx and initdb
 	$(PYTEST) faults --quotes $(QUOTES) -rP --show-capture stdout $(ARGS)
+
+corpus: $(VENV)/.tools build/pymort ## Read the SOA's 3,012 table files. ARGS="--every 10" takes a sample
+	$(BIN)/python tests/corpus/soa_repository.py build/pymort $(ARGS)
+
+openapi: $(VENV)/.tools ## Record docs/openapi.json and the other public names, unless that would break a program
+	$(BIN)/python -m tests.promises.surface
 
 bench: $(PEERS)/.installed ## Measure speed against the peers, in an environment of their own. Needs wrk. ARGS name benchmarks
 	PYTHONPATH=service BENCH_POSTGRES_URL='$(POSTGRES_URL)' $(PEERS)/bin/python -m benchmarks $(ARGS)
@@ -66,3 +72,6 @@ $(PEERS)/.installed: $(VENV)/.created benchmarks/requirements.txt
 	$(PYTHON) -m venv --without-pip $(PEERS)
 	$(BIN)/python -m pip --python $(PEERS)/bin/python install --quiet --requirement benchmarks/requirements.txt
 	@touch $@
+
+build/pymort: | $(VENV)/.created
+	$(INSTALL) --no-deps --target $@ pymort==2.0.1
