@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 from lifequote.api.studies import examples
 from lifequote.api.studies.amac import AMAC_2023
 from lifequote.formats.export import Grid, to_csv, to_xlsx
+from tests.support.examples import EXAMPLES
 
 STUDIES = ["law-fits", "graduations", "exposures", "comparisons", "turnover"]
 SVG = "{http://www.w3.org/2000/svg}"
@@ -34,13 +35,13 @@ def examples_of(paths, path, media_type):
 
 
 @pytest.mark.parametrize("study", STUDIES)
-def test_each_file_example_runs_and_gives_its_own_json_request(client, paths, post, study):
-    ((query, example),) = examples_of(paths, f"/v1/studies/{study}/file", "text/csv")
-    response = client.post(f"/v1/studies/{study}/file?{query}", content=example["value"])
+def test_each_file_example_runs_and_gives_its_own_json_request(client, post, study):
+    (example,) = [each for each in EXAMPLES if each.path == f"/v1/studies/{study}/file"]
+    response = example.send(client)
     assert response.status_code == 200, response.text
     if study != "exposures":
         assert post(f"/v1/studies/{study}", response.json()["request"])["rows"] == response.json()["rows"]
-    chart = client.post(f"/v1/studies/{study}/file?{query}&format=svg", content=example["value"])
+    chart = example.send(client, params=example.parameters["query"] | {"format": "svg"})
     assert fromstring(chart.text).tag == f"{SVG}svg"
 
 

@@ -10,6 +10,8 @@ from lifequote.engine.errors import InputError
 from lifequote.workflows.products.catalogue import Product
 
 CodeInPath = Annotated[str, Path(description="The product's code.", examples=["term-mx"])]
+# Trying an example must not replace or retire a sample.
+CodeToChange = Annotated[str, Path(description="The product's code.", examples=["my-term"])]
 
 
 def named_product(

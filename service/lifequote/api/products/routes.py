@@ -2,7 +2,7 @@ from fastapi import Response
 
 from lifequote.api.errors import Refusal
 from lifequote.api.paging import Page, Paging, invalid_cursor
-from lifequote.api.products.lookup import CodeInPath, NamedProduct
+from lifequote.api.products.lookup import CodeInPath, CodeToChange, NamedProduct
 from lifequote.api.routing import Router, ServicesOfApp, json_examples
 from lifequote.engine.errors import InputError
 from lifequote.forms.products.definition import ProductForm
@@ -63,7 +63,7 @@ def list_product_versions(services: ServicesOfApp, code: CodeInPath, window: Pag
     openapi_extra=json_examples({"A term insurance": TERM}),
 )
 def put_product(
-    services: ServicesOfApp, code: CodeInPath, definition: ProductForm, response: Response
+    services: ServicesOfApp, code: CodeToChange, definition: ProductForm, response: Response
 ) -> StoredProduct:
     """Makes a version that never changes, on the tables as they are now. It must price across its own limits."""
     resolver = Resolver(services.tables.get)
@@ -74,7 +74,7 @@ def put_product(
 
 
 @changing.delete("/v1/products/{code}", summary="Retire a product", status_code=204)
-def retire_product(services: ServicesOfApp, code: CodeInPath) -> None:
+def retire_product(services: ServicesOfApp, code: CodeToChange) -> None:
     """It leaves the list and takes no new quotes. Its quotes still replay, and saving it brings it back."""
     _head(services, code)
     services.product_repository.retire(code)

@@ -49,28 +49,21 @@ TURNOVER = {
 SAVING = {"A graduation": {"title": "Annuitants, graduated", "graduation": GRADUATIONS["Deaths and exposures"]}}
 
 _COUNTS = "age,deaths,exposure\n" + "".join(map("{},{},{}\n".format, range(60, 70), _DEATHS, _EXPOSURES))
-# Each file, with the query to send it with.
 _FILES = {
-    "law-fits": ("law=gompertz", _COUNTS),
-    "graduations": ("smoothing=100", _COUNTS),
-    "exposures": (
-        "end_date=2023-12-31&expected=cnsf-2000-i",
-        "Fecha de nacimiento;Fecha de ingreso;Fecha de baja;Causa\n"
-        "01/01/1960;01/01/2020;02/07/2022;Fallecimiento\n01/07/1959;15/03/2018;;\n",
-    ),
-    "comparisons": ("second=cnsf-2000-i", "age,qx\n97,0.4105\n98,0.4548\n99,0.4954\n100,1\n"),
-    "turnover": (
-        "from_age=30",
-        "age,stayed,left,other_exits,censored,resignations,dismissals\n30,800,150,20,30,100,40\n31,790,130,25,20,90,35\n",
-    ),
+    "law-fits": _COUNTS,
+    "graduations": _COUNTS,
+    "exposures": "Fecha de nacimiento;Fecha de ingreso;Fecha de baja;Causa\n"
+    "01/01/1960;01/01/2020;02/07/2022;Fallecimiento\n01/07/1959;15/03/2018;;\n",
+    "comparisons": "age,qx\n97,0.4105\n98,0.4548\n99,0.4954\n100,1\n",
+    "turnover": "age,stayed,left,other_exits,censored,resignations,dismissals\n"
+    "30,800,150,20,30,100,40\n31,790,130,25,20,90,35\n",
 }
 
 
 def file_body(study: str) -> dict[str, Any]:
     """A file route's `openapi_extra`."""
-    query, text = _FILES[study]
     content = {
-        "text/csv": {"schema": {"type": "string"}, "examples": {query: {"summary": f"With ?{query}", "value": text}}},
+        "text/csv": {"schema": {"type": "string"}, "examples": {"A small file": {"value": _FILES[study]}}},
         "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
     }
     description = "The file's bytes: delimited text, XLSX, XLS, ODS or Parquet. The media type is ignored."

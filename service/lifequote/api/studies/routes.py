@@ -16,7 +16,7 @@ from lifequote.api.studies.schemas import (
     StudyQuery,
     TurnoverQuery,
 )
-from lifequote.api.tables.lookup import SlugInPath
+from lifequote.api.tables.lookup import SlugToChange
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.studies.base import StudyResult
 from lifequote.forms.studies.comparisons import ComparisonRequest, ComparisonResult
@@ -145,7 +145,7 @@ async def study_turnover_file(request: Request, query: Annotated[TurnoverQuery, 
     responses={200: {"description": "The latest version already has these rates", "model": SavedTable}},
     openapi_extra=json_examples(examples.SAVING),
 )
-def save_study_table(services: ServicesOfApp, slug: SlugInPath, body: SaveRequest, response: Response) -> SavedTable:
+def save_study_table(services: ServicesOfApp, slug: SlugToChange, body: SaveRequest, response: Response) -> SavedTable:
     """The study is run again, and the version's `provenance` keeps its request, basis and figures."""
     table, is_new = run_and_save(services, slug, body)
     response.status_code = 201 if is_new else 200

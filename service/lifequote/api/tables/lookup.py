@@ -11,6 +11,8 @@ from lifequote.forms.resolver import Resolver
 from lifequote.store.tables import TableVersion
 
 SlugInPath = Annotated[str, Path(description="The table's name.", examples=["cnsf-2000-i"])]
+# Trying an example must not replace or retire a bundled table.
+SlugToChange = Annotated[str, Path(description="The table's name.", examples=["my-table"])]
 
 
 def not_found(slug: str) -> Refusal:

@@ -1,11 +1,11 @@
 from typing import Annotated
 
-from fastapi import Path, Query, Request, Response
+from fastapi import Query, Request, Response
 
 from lifequote.api.downloads import DOWNLOADS, FormatQuery, download
 from lifequote.api.paging import Page, Paging, invalid_cursor
 from lifequote.api.routing import Router, ServicesOfApp
-from lifequote.api.tables.lookup import NamedVersion, SlugInPath, not_found
+from lifequote.api.tables.lookup import NamedVersion, SlugInPath, SlugToChange, not_found
 from lifequote.api.tables.schemas import LifeTable
 from lifequote.api.tables.uploads import FILE_BODY, read_upload
 from lifequote.engine.mortality.tables import TableKind
@@ -125,7 +125,7 @@ async def upload_table(
     services: ServicesOfApp,
     request: Request,
     response: Response,
-    slug: Annotated[str, Path(description="The name to store the table under.", examples=["my-table"])],
+    slug: SlugToChange,
     upload: Annotated[TableUpload, Query()],
 ) -> UploadedTable:
     """Unchanged rates make no version, but the metadata sent with them replaces the latest version's."""
@@ -136,7 +136,7 @@ async def upload_table(
 
 
 @changing.delete("/v1/tables/{slug}", summary="Retire a table", status_code=204)
-def retire_table(services: ServicesOfApp, slug: SlugInPath) -> None:
+def retire_table(services: ServicesOfApp, slug: SlugToChange) -> None:
     """It leaves the list and is refused by its bare slug. Pinned versions keep answering; an upload brings it back."""
     if not (slug.isprintable() and services.table_repository.retire(slug)):
         raise not_found(slug)

@@ -42,7 +42,7 @@ class StatusRow(Figures):
     """How many they are."""
 
 
-class Totals(Figures):
+class CensusTotals(Figures):
     members: int
     """How many were valued."""
     members_left_out: int
@@ -121,7 +121,7 @@ class ValuationResult(Result):
     """The funding method."""
     age_basis: str
     """How dates of birth and fractional ages became whole ages."""
-    totals: Totals
+    totals: CensusTotals
     """Over all the members valued."""
     by_status: list[StatusRow]
     """The same for each status in the census."""

@@ -17,7 +17,7 @@ MAX_JSON_RECORDS = 20_000
 class ExposureOptions(AgeRange):
     start_date: Date | None = None
     """The first day of the study. Default: each life's entry."""
-    end_date: Date | None = None
+    end_date: Date | None = Field(default=None, examples=["2023-12-31"])
     """The last day of the study. Required if a life has no exit."""
     age_basis: WholeAgeBasis = "last_birthday"
     """How lives are put under ages."""

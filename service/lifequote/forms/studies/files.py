@@ -42,14 +42,14 @@ class GraduationFile(CountsFile, GraduationOptions):
 class ExposureFile(OneSex, ExposureOptions):
     model_config = _FROM_TEXT
 
-    expected: TableReference | None = None
+    expected: TableReference | None = Field(default=None, examples=["cnsf-2000-i"])
     """A stored table to set the deaths against."""
 
 
 class ComparisonFile(TableHints, ComparisonOptions):
     model_config = _FROM_TEXT
 
-    second: TableReference
+    second: TableReference = Field(examples=["cnsf-2000-i"])
     """The stored table to set the file's against."""
 
 

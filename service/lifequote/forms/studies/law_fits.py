@@ -14,7 +14,7 @@ from lifequote.forms.studies.base import AgeRange, ExperienceForm, GoodnessTest,
 
 
 class LawFitOptions(AgeRange):
-    law: Literal[ForceLaw, DistributionLaw]
+    law: Literal[ForceLaw, DistributionLaw] = Field(examples=["gompertz"])
     """The law to fit."""
     degree: Annotated[int, Field(ge=2, le=10), WHOLE] = 5
     """Of `polynomial_cdf`."""

@@ -13,10 +13,10 @@ from lifequote.formats.records.fields import RowTally
 from lifequote.forms.pensions.results import (
     BadMember,
     BenefitRow,
+    CensusTotals,
     PaymentRow,
     RollForwardRow,
     SensitivityRow,
-    Totals,
     ValuationResult,
 )
 from lifequote.forms.pensions.valuation import ValuationForm
@@ -69,9 +69,9 @@ def _member_rows(rows: pl.DataFrame, values: CensusValues) -> pl.DataFrame:
     return known.hstack(pl.DataFrame(dict(zip(_FIGURES, figures, strict=True))))
 
 
-def _totals(sums: dict[str, Any], assets: float | None, bad: RowTally) -> Totals:
+def _totals(sums: dict[str, Any], assets: float | None, bad: RowTally) -> CensusTotals:
     liability = sums["liability"]
-    return Totals(
+    return CensusTotals(
         **sums,
         members_left_out=bad.count,
         net_liability=None if assets is None else liability - assets,
