@@ -81,7 +81,7 @@ def fill(client):
     _done(_examples("put", "/v1/studies/tables/{slug}")[0].send(client))
     quotes += [
         {"product": "term-us", "insured": [PERSON], "sum_assured": 250000, "term": 20},
-        {"product": "endowment-mx", "insured": [PERSON], "sum_assured": 500000, "term": 20, "premium_term": 10},
+        {"product": "endowment-mx", "insured": [PERSON], "sum_assured": 500000, "term": 20},
         {
             "product": "last-survivor-mx",
             "insured": [PERSON, PERSON | {"sex": "female"}],
