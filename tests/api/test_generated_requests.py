@@ -7,7 +7,7 @@ import os
 
 import pytest
 import schemathesis
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import HealthCheck, Phase, assume, given, settings
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
@@ -39,6 +39,7 @@ def test_generated_requests(url, method, path):
     @given(operation.as_strategy() | operation.as_strategy(generation_mode=GenerationMode.NEGATIVE))
     @settings(max_examples=COUNT, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
     def answers_as_documented(case):
+        assume(len(str(case.query).encode(errors="replace")) < 8000)  # the HTTP server itself refuses a huge URL
         case.call_and_validate(base_url=url, checks=CHECKS, timeout=60)
 
     answers_as_documented()

@@ -48,7 +48,7 @@ class Calculation:
         except ValidationError as error:
             if any(complaint["type"] != "finite_number" for complaint in error.errors()):
                 raise
-        except OverflowError:
+        except ArithmeticError:  # Python's own floats raise where numpy's give infinity
             pass
         raise not_finite()
 

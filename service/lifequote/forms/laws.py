@@ -13,7 +13,7 @@ from lifequote.forms.resolver import Resolver
 Coefficient = Annotated[float, Field(ge=0, le=1e6)]
 Signed = Annotated[float, Field(ge=-1e6, le=1e6)]
 Ageing = Annotated[float, Field(ge=0.01, le=10)]
-Omega = Annotated[float, Field(gt=0, le=200)]
+Omega = Annotated[float, Field(ge=0.01, le=200)]
 
 
 class LawForm(Adjusted):
