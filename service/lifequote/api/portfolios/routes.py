@@ -17,7 +17,7 @@ from lifequote.forms.portfolio_results import PortfolioValuation
 from lifequote.forms.portfolios import PortfolioOptions, stated_bases
 
 MAX_FILE_BYTES = 256 * 2**20
-MAX_SECONDS = 600
+MAX_SECONDS = 240  # with the wait for a turn, less than the proxy in deploy/ waits
 
 router = Router("Volume", access="calculate")
 

@@ -26,6 +26,8 @@ from lifequote.workflows.quotes.offers import warn_of_product
 
 MAX_PLANS = 50_000
 
+_OTHER_USES = " A column that holds something else can be read as that: columns=type=HEADER or columns=group=HEADER."
+
 Row = Mapping[str, Any]  # each of `PLAN_COLUMNS` that has a value
 
 
@@ -44,7 +46,7 @@ class PlanFinder:
         self._bases = {fold(name): basis for name, basis in bases.items()}
         self._names = list(bases)
         self._found: dict[tuple[Any, ...], FoundPlan | InputError] = {}
-        self._mortalities: dict[int | str, Mortality] = {}
+        self._mortalities: dict[str, Mortality] = {}
         self._named: dict[str, Product | InputError] = {}
         self.products: dict[tuple[str, int], Product] = {}  # those that some row is valued on
         self._check(bases)
@@ -98,7 +100,7 @@ class PlanFinder:
                 self._named[name] = self._catalogue.named(name.lower())
             except InputError as error:
                 stated = f" The stated bases are {', '.join(self._names)}." if self._names else ""
-                self._named[name] = InputError(error.code, error.detail + stated)
+                self._named[name] = InputError(error.code, error.detail + stated + _OTHER_USES)
         if isinstance(found := self._named[name], InputError):
             raise found.with_traceback(None)
         return found
@@ -172,8 +174,8 @@ class PlanFinder:
         raise missing("mortality", "The row has no mortality. Give one in a column, an option, a basis or a product.")
 
     def _mortality(self, form: MortalityForm) -> Mortality:
-        """Resolved once, since the engine keeps what it works out for each. The forms outlive this finder."""
-        key = form if isinstance(form, str) else id(form)
+        """Resolved once, since the engine keeps what it works out for each."""
+        key = form if isinstance(form, str) else form.model_dump_json()
         if key not in self._mortalities:
             self._mortalities[key] = resolve_mortality(form, self._resolver)
         return self._mortalities[key]

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from lifequote.engine.errors import InputError
+from lifequote.engine.errors import InputError, not_finite
 from lifequote.forms.portfolio_results import GroupTotals, Totals
 
 MAX_GROUPS = 10_000
@@ -31,6 +31,8 @@ class Ledger:
         by = self.keys or pl.lit(0).alias("all")
         sums = pl.concat([*self._sums, rows.group_by(by).agg(**_SUMS)])
         self._sums = [sums.group_by(self.keys or "all").sum()]
+        if not all(map(math.isfinite, self._sums[0].select(list(_SUMS)).sum().row(0))):
+            raise not_finite()
         if len(self._sums[0]) > MAX_GROUPS:
             detail = f"The file has over {MAX_GROUPS:,} groups by {', '.join(self.keys)}. Group it by less."
             raise InputError("too_much_work", detail, "/group_by")

@@ -1,8 +1,9 @@
 """Reads, values and totals a file of policies. Only the totals outlive a chunk."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
@@ -28,10 +29,12 @@ from lifequote.workflows.services import Services
 
 MAX_LISTED_POLICIES = 10_000
 # Each plan has a cost of its own in each pass, so the reader's chunks are gathered until they have so many rows.
-ROWS_AT_ONCE = 400_000
+ROWS_AT_ONCE = 200_000
 
 _FIGURES = list(PolicyValued.model_fields)[2:]
 COLUMNS = [*PolicyValued.model_fields, "error"]
+
+Item = TypeVar("Item")
 
 
 class FileValuation:
@@ -59,8 +62,9 @@ class FileValuation:
         self._cash_flows = np.zeros((len(FLOWS), PROJECTED_YEARS))
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
-        for chunk in _gathered(iter(self._records)):
-            rows = self._valued(chunk.rows)
+        """One chunk is read and another valued while the caller writes a third."""
+        chunks = _ahead(_gathered(iter(self._records)))
+        for chunk, rows in _ahead((chunk, self._valued(chunk.rows)) for chunk in chunks):
             self._ledger.add(rows)
             rows = _with_unread(rows.select(COLUMNS), chunk)
             self._note(rows)
@@ -161,6 +165,15 @@ class FileValuation:
         premiums, *outgo = flows = self._cash_flows[:, :count] + 0.0
         columns = dict(zip(FLOWS, flows, strict=True))
         return rows_of(YearOfFlows, year=np.arange(1.0, count + 1), net_outgo=sum(outgo) - premiums, **columns)
+
+
+def _ahead(items: Iterator[Item]) -> Iterator[Item]:
+    """Works out the next item in a thread, while the caller uses this one."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = thread.submit(next, items, None)
+            yield item
 
 
 def _gathered(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
