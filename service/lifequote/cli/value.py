@@ -1,11 +1,10 @@
 """`lifequote value`."""
 
-import json
 import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Annotated, BinaryIO, Literal
 
@@ -55,21 +54,19 @@ def value(
     if len(set(paths)) < len(paths):
         raise InputError("duplicate_name", "The policies and each result need a file of their own.")
     bases, projected = _bases(options.bases), cash_flows is not None or needs_cash_flows(format, "policies")
-    with (
-        closing(Services(Settings())) as services,
-        _writing(output) as target,
-        _writing(totals) as for_totals,
-        _writing(cash_flows) as for_flows,
-    ):
+    with closing(Services(Settings())) as services, ExitStack() as files:
+        # Opened first, so that a wrong path is told before the work.
+        for_totals, for_flows = (path and files.enter_context(_writing(path)) for path in (totals, cash_flows))
         services.prepare()
-        with progress_bar(file.name) as progress:
+        with _writing(output) as target, progress_bar(file.name) as progress:
             valuation = FileValuation(file, options, bases, services, projected=projected)
             result = write_valuation(valuation, target, format, "policies", progress)
-        if totals:
+        if for_totals:
             for_totals.write(to_csv(grid_of(result, "totals")))
-        if cash_flows:
+        if for_flows:
             for_flows.write(to_csv(grid_of(result, "cash_flows")))
-    typer.echo("\n".join(_summary(result)), err=True)
+    for line in _summary(result):  # a file's text must not drive the terminal
+        typer.echo("".join(filter(str.isprintable, line)), err=True)
     raise typer.Exit(ROWS_LEFT_OUT if result.totals.rows_left_out else 0)
 
 
@@ -90,22 +87,24 @@ def _bases(given: str | None) -> dict[str, PolicyBasis]:
 @contextmanager
 def _writing(path: Path | None) -> Iterator[BinaryIO]:
     """The file takes its name only once it is whole. With no path, standard output."""
-    if path is None:
-        yield sys.stdout.buffer
-        return
     try:
+        if path is None:
+            yield sys.stdout.buffer
+            return
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".lifequote-") as folder:
             with (partial := Path(folder, path.name)).open("wb") as file:
                 yield file
             partial.replace(path)
     except OSError as error:
-        raise InputError("invalid_value", f"{path} cannot be written: {error.strerror}.") from None
+        raise InputError(
+            "invalid_value", f"{path or 'The output'} cannot be written: {error.strerror or error}."
+        ) from None
 
 
 def _summary(result: PortfolioValuation) -> Iterator[str]:
     for name, figure in result.totals:
         yield f"{name:<14}{figure:>24,{'d' if isinstance(figure, int) else '.2f'}}"
-    for row in result.file.bad_rows[1:SHOWN_ROWS]:
-        yield json.dumps(f"Line {row.line}: {row.reason}", ensure_ascii=False)[1:-1]
+    for row in result.file.bad_rows[:SHOWN_ROWS]:
+        yield f"Line {row.line}: {row.reason}"
     for warning in result.warnings:
         yield f"Warning: {warning.detail}"

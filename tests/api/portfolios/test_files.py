@@ -2,7 +2,9 @@ import csv
 import io
 import json
 import math
+import re
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -257,3 +259,13 @@ def test_too_large_a_body_and_too_long_a_valuation_are_refused(client, monkeypat
     assert code_of(client.post(PATH, content=CLEAN, params=STATED)) == (422, "too_much_work")
     monkeypatch.setattr(routes, "MAX_FILE_BYTES", 100)
     assert code_of(client.post(PATH, content=CLEAN, params=STATED)) == (413, "body_too_large")
+
+
+def test_the_examples_of_the_manual_run(client, value):
+    page = (Path(__file__).parents[3] / "docs/portfolios.md").read_text()
+    batch, card, bases = re.findall(r"```json\n(?:POST (\S+)\n)?(.*?)```", page, re.DOTALL)
+    answers = client.post(batch[0], content=batch[1]).json()["responses"]
+    assert [answer["status"] for answer in answers] == [200, 422]
+    assert len(client.post(card[0], content=card[1]).json()["rows"]) == 41 * 3 * 2
+    book = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)[0]
+    assert value(book, json.loads(bases[1]), valuation_date="2026-12-31")["totals"]["policies"] == 3

@@ -100,7 +100,8 @@ class PlanFinder:
                 self._named[name] = self._catalogue.named(name.lower())
             except InputError as error:
                 stated = f" The stated bases are {', '.join(self._names)}." if self._names else ""
-                self._named[name] = InputError(error.code, error.detail + stated + _OTHER_USES)
+                others = "" if name == self._options.product else _OTHER_USES
+                self._named[name] = InputError(error.code, error.detail + stated + others)
         if isinstance(found := self._named[name], InputError):
             raise found.with_traceback(None)
         return found
