@@ -1,5 +1,4 @@
 import os
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, Literal, Self
 
@@ -63,7 +62,7 @@ async def value_portfolio(
     with within("/bases"):
         document = None if query.bases is None else parse_json(query.bases.encode())
     bases = {} if query.bases is None else stated_bases(document)
-    with tempfile.TemporaryDirectory(prefix="lifequote-") as folder:
+    async with anyio.TemporaryDirectory(prefix="lifequote-") as folder:  # removing a large file takes a while
         source, target = Path(folder, "policies"), Path(folder, "result")
         await save_body(request, MAX_FILE_BYTES, source)
         with anyio.move_on_after(MAX_SECONDS):
