@@ -13,6 +13,6 @@ from lifequote.engine.ages import age_on, years_of_age
 def test_many_ages_follow_the_rules_of_one(birth, days_later):
     days = [birth + timedelta(days_later + step) for step in range(400)]
     births, dates = np.full(400, np.datetime64(birth)), np.array(days, dtype="datetime64[D]")
-    assert sum(years_of_age(births, dates)).tolist() == [age_on(birth, day, "exact") for day in days]
-    for months, basis in ((0, "last_birthday"), (6, "nearest_birthday"), (12, "next_birthday")):
-        assert years_of_age(births, dates, months)[0].tolist() == [age_on(birth, day, basis) for day in days]
+    assert sum(years_of_age(births, dates, "exact")).tolist() == [age_on(birth, day, "exact") for day in days]
+    for basis in ("last_birthday", "nearest_birthday", "next_birthday"):
+        assert years_of_age(births, dates, basis)[0].tolist() == [age_on(birth, day, basis) for day in days]

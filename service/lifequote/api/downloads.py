@@ -34,7 +34,7 @@ def grids_of(*fields: str) -> Callable[[Any], list[Grid]]:
 
     def grids(result: Any) -> list[Grid]:
         lists = result.model_dump(include=set(fields), exclude_unset=True, by_alias=True)
-        return [Grid.of_records(field, lists[field]) for field in fields if lists[field]]
+        return [Grid.of_records(field, lists[field]) for field in fields if lists[field]] or [Grid(fields[0], [], [])]
 
     return grids
 

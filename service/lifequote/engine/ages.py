@@ -10,8 +10,12 @@ from numpy.typing import NDArray
 
 from lifequote.engine.arrays import Floats, Ints
 
-AgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday", "exact"]
+WholeAgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
+AgeBasis = Literal[WholeAgeBasis, "exact"]
 Days = NDArray[np.datetime64]
+
+# The age at the nearest or the next birthday is the completed years, with each birthday taken so much earlier.
+_MONTHS_EARLY = {"nearest_birthday": 6, "next_birthday": 12}
 
 
 def months_later(start: date, months: int) -> date:
@@ -35,14 +39,11 @@ def age_on(birth: date, day: date, basis: AgeBasis) -> float:
     return completed + (day - last).days / (following - last).days
 
 
-def years_of_age(births: Days, days: Days, months_early: int = 0) -> tuple[Ints, Floats]:
-    """For many lives at once: the completed years and the part of the next, by the rules of `age_on`.
-
-    With each birthday taken 6 or 12 `months_early`, the years are the age at the nearest or the next birthday.
-    """
+def years_of_age(births: Days, days: Days, basis: AgeBasis) -> tuple[Ints, Floats]:
+    """For many lives at once: the whole age and the part of that year of age lived, by the rules of `age_on`."""
     origin, month_starts, month_of = _calendar()
     born, now = ((dates - origin).astype("timedelta64[D]").view(np.int64) for dates in (births, days))
-    day_of_month, month = born - month_starts[month_of[born]], month_of[born] - months_early
+    day_of_month, month = born - month_starts[month_of[born]], month_of[born] - _MONTHS_EARLY.get(basis, 0)
 
     def birthday(years: Ints) -> Ints:
         return np.minimum(month_starts[month + 12 * years] + day_of_month, month_starts[month + 12 * years + 1] - 1)
@@ -55,7 +56,7 @@ def years_of_age(births: Days, days: Days, months_early: int = 0) -> tuple[Ints,
 
 def ages_on(births: Days, days: Days, basis: AgeBasis) -> Floats:
     """`age_on`, for many lives at once."""
-    years, part = years_of_age(births, days, {"nearest_birthday": 6, "next_birthday": 12}.get(basis, 0))
+    years, part = years_of_age(births, days, basis)
     return years + part * (basis == "exact")
 
 

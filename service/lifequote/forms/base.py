@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, model_validator
 
@@ -75,6 +75,9 @@ def told_apart_by(tag_of: Callable[[Any], str | None], expected: str) -> Discrim
     return Discriminator(tag_of, custom_error_type="invalid_form", custom_error_message=f"Expected {expected}")
 
 
+NUMBER_OR_LIST = told_apart_by(lambda value: "<list>" if isinstance(value, list) else "<number>", "a number or a list")
+
+
 def first_key(value: Any, keys: Iterable[str]) -> str | None:
     """The tag of the first of these keys that an object, raw or validated, has. Failing that, of a near miss."""
     present = type(value).model_fields if isinstance(value, BaseModel) else value
@@ -118,5 +121,7 @@ CalendarYear = Annotated[int, Field(ge=1800, le=2300), WHOLE]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Level = Annotated[float, Field(gt=0, lt=1)]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
+SignedAmount = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
 PositiveAmount = Annotated[float, Field(ge=1e-9, le=MAX_AMOUNT)]
 Name = Annotated[str, Field(min_length=1, max_length=64)]
+Sex = Literal["male", "female"]

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, Tag, model_validator
 from lifequote.engine.errors import InputError
 from lifequote.engine.grid import Frequency
 from lifequote.engine.schedule import Schedule
-from lifequote.forms.base import MAX_AMOUNT, MAX_YEARS, Amount, Form, told_apart_by
+from lifequote.forms.base import MAX_YEARS, NUMBER_OR_LIST, Amount, Form, SignedAmount
 from lifequote.forms.interest import Rate
 
 
@@ -30,14 +30,14 @@ CLAIM_FREQUENCIES: dict[ClaimTiming, Frequency] = {
 AmountOrList = Annotated[
     Annotated[Amount, Tag("<number>")]
     | Annotated[list[Amount], Field(min_length=1, max_length=MAX_YEARS), Tag("<list>")],
-    told_apart_by(lambda value: "<list>" if isinstance(value, list) else "<number>", "a number or a list"),
+    NUMBER_OR_LIST,
 ]
 
 
 class Growth(Form):
     rate: Rate | None = None
     """Year j of payment, from 0, pays the base times (1 + rate)^j."""
-    amount: Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)] | None = None
+    amount: SignedAmount | None = None
     """Year j of payment, from 0, pays the base plus j times this."""
 
     @model_validator(mode="after")

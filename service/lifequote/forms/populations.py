@@ -8,7 +8,7 @@ from pydantic import Field, Tag, model_validator
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.mortality.basis import Mortality
 from lifequote.engine.populations.inflow import Inflow
-from lifequote.forms.base import MAX_AMOUNT, Amount, Form, first_key, told_apart_by
+from lifequote.forms.base import Amount, Form, SignedAmount, first_key, told_apart_by
 from lifequote.forms.interest import ForceOfInterest, Rate
 from lifequote.forms.mortality import MortalityForm, resolve_mortality
 from lifequote.forms.resolver import Resolver
@@ -34,7 +34,7 @@ class FormulaInflow(Form):
     """People a year at time 0."""
     growth: SteadyRate = 0
     """Of the level, continuously."""
-    slope: Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)] = 0
+    slope: SignedAmount = 0
     """In place of `growth`: added to the level with each year."""
     start_time: Moment | None = None
     """Nobody comes before this time. By default the flow has always run."""

@@ -74,3 +74,8 @@ def with_nulls(values: Floats) -> list[Any]:
 
 def as_rows(columns: Mapping[str, Iterable[Any]]) -> list[Any]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def rows_with_nulls(**columns: Any) -> list[Any]:
+    """For arrays in which NaN stands for a figure that does not exist. `rows_of` would refuse it."""
+    return as_rows({name: with_nulls(np.asarray(column)) for name, column in columns.items()})

@@ -2,11 +2,11 @@ from typing import Any
 
 from lifequote.api.contracts.examples import COUPLE, ENDOWMENT, LOADED
 from lifequote.api.contracts.schemas import Premiums, ReserveSchedule, ReservesRequest, premium_fields
+from lifequote.api.downloads import grids_of
 from lifequote.api.routing import Router
 from lifequote.engine.life.guaranteed_values import extended_cover, paid_up_sums, surrender_values
 from lifequote.engine.life.reserves import Reserves, reserves
 from lifequote.engine.life.status import state_names
-from lifequote.formats.export import Grid
 from lifequote.forms.contracts import ContractForm
 from lifequote.forms.reserves import SurrenderForm
 from lifequote.forms.resolver import Resolver
@@ -47,7 +47,7 @@ def calculate_premiums(request: ContractForm, resolver: Resolver) -> Premiums:
         "Guaranteed values": LOADED | {"surrender": {"from_time": 3, "floor": 0.75, "deduction": "unearned_expenses"}},
         "By state": COUPLE | {"times": [0, 10, 20.5]},
     },
-    grids=lambda result: [Grid.of_records("Reserves", [row.model_dump(exclude_unset=True) for row in result.schedule])],
+    grids=grids_of("schedule"),
 )
 def calculate_reserves(request: ReservesRequest, resolver: Resolver) -> ReserveSchedule:
     """The premiums, and a schedule of reserves by the chosen method."""

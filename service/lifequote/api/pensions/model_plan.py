@@ -1,6 +1,6 @@
 """The request and result of the continuous model plan."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, Tag, model_validator
@@ -11,28 +11,22 @@ from lifequote.engine.pensions.model_funding import FundingMethod, fund_path
 from lifequote.engine.pensions.model_plan import Accrual, ModelPlan, PlanModel
 from lifequote.forms.base import (
     MAX_YEARS,
+    NUMBER_OR_LIST,
     Amount,
     Form,
     PositiveAmount,
     Probability,
+    SignedAmount,
     Term,
     WholeAge,
     Years,
     missing,
-    told_apart_by,
 )
 from lifequote.forms.mortality import MortalityForm
-from lifequote.forms.pensions.valuation import SignedAmount
 from lifequote.forms.populations import InflowForm, Moment, SteadyRate, force_of, resolve_inflow, unchanging_mortality
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import Output, Result
 
-
-def _list_tag(value: Any) -> str:
-    return "<list>" if isinstance(value, list) else "<number>"
-
-
-_NUMBER_OR_LIST = told_apart_by(_list_tag, "a number or a list")
 _BY_AGE = Field(max_length=MAX_YEARS + 1)
 
 
@@ -80,12 +74,12 @@ class ModelPlanRequest(Form):
     mortality: MortalityForm
     """Before and after retirement."""
     withdrawal_force: Annotated[
-        Annotated[Probability, Tag("<number>")] | Annotated[list[Probability], _BY_AGE, Tag("<list>")], _NUMBER_OR_LIST
+        Annotated[Probability, Tag("<number>")] | Annotated[list[Probability], _BY_AGE, Tag("<list>")], NUMBER_OR_LIST
     ] = 0
     """Of leaving before retirement, or a list with one for each year of service."""
     salary: Annotated[
         Annotated[PositiveAmount, Tag("<number>")] | Annotated[list[PositiveAmount], _BY_AGE, Tag("<list>")],
-        _NUMBER_OR_LIST,
+        NUMBER_OR_LIST,
     ]
     """Yearly pay at the entry age at time 0, or a list for each age from entry to retirement, both included."""
     merit: SteadyRate = 0

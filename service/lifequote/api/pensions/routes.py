@@ -1,12 +1,11 @@
 import math
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
 from fastapi import Query, Request, Response
 
 from lifequote.api.bodies import parse_json, read_body
-from lifequote.api.downloads import DOWNLOADS, download
+from lifequote.api.downloads import DOWNLOADS, download, grids_of
 from lifequote.api.pensions import examples
 from lifequote.api.pensions.census import value_file, value_request
 from lifequote.api.pensions.model_plan import ModelPlanRequest, ModelPlanResult, age_rows, plan_rows
@@ -33,14 +32,12 @@ from lifequote.engine.pensions.plan import Plan
 from lifequote.engine.pensions.savings import Instalments, accumulate, amortise
 from lifequote.engine.pensions.service_table import service_table_from
 from lifequote.engine.pensions.transfer import transfer_factor
-from lifequote.formats.export import Grid
 from lifequote.forms.interest import resolve_interest
 from lifequote.forms.payments import instalment
 from lifequote.forms.pensions.results import ValuationResult
 from lifequote.forms.pensions.valuation import ValuationRequest
 from lifequote.forms.populations import force_of
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.results import Output
 from lifequote.workflows.pensions.report import report
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -58,10 +55,6 @@ _CENSUS_BODY: dict[str, Any] = {
         "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
     },
 }
-
-
-def _sheets(*names: str) -> Callable[[Output], list[Grid]]:
-    return lambda result: [Grid.of_records(name, result.model_dump(exclude_unset=True)[name]) for name in names]
 
 
 @router.calculation("/v1/pensions/valuations", summary="Value a census", examples=examples.VALUATIONS, grids=report)
@@ -98,7 +91,7 @@ async def value_pension_census_file(
     "/v1/pensions/service-tables",
     summary="Build a service table",
     examples=examples.SERVICE_TABLES,
-    grids=_sheets("rows"),
+    grids=grids_of("rows"),
 )
 def build_service_table(request: ServiceTableRequest, resolver: Resolver) -> ServiceTableResult:
     """Who stays in service and who leaves by each cause, from the rates of a valuation."""
@@ -120,7 +113,7 @@ def build_service_table(request: ServiceTableRequest, resolver: Resolver) -> Ser
     "/v1/pensions/model-plans",
     summary="Cost and fund a continuous model plan",
     examples=examples.MODEL_PLANS,
-    grids=_sheets("schedule", "ages"),
+    grids=grids_of("schedule", "ages"),
 )
 def cost_model_plan(request: ModelPlanRequest, resolver: Resolver) -> ModelPlanResult:
     """A plan with one entry age and one retirement age, fed by a flow of entrants: its costs and its fund over time."""
@@ -139,7 +132,7 @@ def cost_model_plan(request: ModelPlanRequest, resolver: Resolver) -> ModelPlanR
     "/v1/pensions/amortisations",
     summary="Pay off a deficit",
     examples=examples.AMORTISATIONS,
-    grids=_sheets("schedule"),
+    grids=grids_of("schedule"),
 )
 def amortise_deficit(request: AmortisationRequest, resolver: Resolver) -> AmortisationResult:
     """By interest alone, by a level amount, or by a level share of a growing payroll."""
@@ -159,7 +152,7 @@ def amortise_deficit(request: AmortisationRequest, resolver: Resolver) -> Amorti
     "/v1/pensions/defined-contributions",
     summary="Project a defined-contribution account",
     examples=examples.SAVINGS,
-    grids=_sheets("schedule"),
+    grids=grids_of("schedule"),
 )
 def project_defined_contribution(request: SavingsRequest, resolver: Resolver) -> SavingsResult:
     """The fund at retirement on a stated return, and the pension that it buys."""

@@ -12,13 +12,12 @@ from lifequote.engine.life.lives import Lives
 from lifequote.engine.pensions.adjusted_interest import PlusForce, Restarted
 from lifequote.engine.pensions.savings import Account, AmortisationMethod
 from lifequote.engine.schedule import Schedule
-from lifequote.forms.base import Age, Amount, Form, PositiveAmount, Probability, Term, WholeAge, missing
+from lifequote.forms.base import Age, Amount, Form, PositiveAmount, Probability, SignedAmount, Term, WholeAge, missing
 from lifequote.forms.interest import InterestForm, resolve_interest
 from lifequote.forms.mortality import MortalityForm
 from lifequote.forms.payments import FrequencyForm, PaymentTiming
 from lifequote.forms.pensions.assumptions import whole_life
 from lifequote.forms.pensions.plan import Guarantee
-from lifequote.forms.pensions.valuation import SignedAmount
 from lifequote.forms.populations import SteadyRate, force_of
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import Output, Result

@@ -5,12 +5,12 @@ from pydantic import Field, model_validator
 from lifequote.api.downloads import Format
 from lifequote.api.pensions.examples import VALUATION_IN_QUERY
 from lifequote.engine.pensions.assumptions import BySex
-from lifequote.forms.base import Age, Amount, Form, PositiveAmount, WholeAge, missing
+from lifequote.forms.base import Age, Amount, Form, PositiveAmount, Sex, WholeAge, missing
 from lifequote.forms.interest import InterestForm
 from lifequote.forms.mortality import MortalityForm
 from lifequote.forms.pensions.assumptions import ExitsForm, whole_life
 from lifequote.forms.pensions.plan import PaymentForm, RetirementAge
-from lifequote.forms.pensions.valuation import CensusHints, Sex
+from lifequote.forms.pensions.valuation import CensusHints
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import Output, Result
 

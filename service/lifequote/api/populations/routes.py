@@ -3,6 +3,7 @@ from typing import Any
 
 import numpy as np
 
+from lifequote.api.downloads import grids_of
 from lifequote.api.populations.schemas import (
     Band,
     BandRow,
@@ -22,7 +23,6 @@ from lifequote.engine.errors import within
 from lifequote.engine.populations.counts import Population, mean_lifetime_and_age
 from lifequote.engine.populations.growth import gamma_level, gamma_reproduction, reproduction
 from lifequote.engine.populations.inflow import Inflow
-from lifequote.formats.export import Grid
 from lifequote.forms.base import missing
 from lifequote.forms.populations import force_of, resolve_inflow, unchanging_mortality
 from lifequote.forms.resolver import Resolver
@@ -63,16 +63,11 @@ FERTILITY_BY_AGE = {
 GAMMA = {"fertility": {"alpha": 21, "beta": 0.75, "net_reproduction_rate": 1.2}}
 
 
-def _grids(result: StableResult | LexisResult) -> list[Grid]:
-    tables = result.model_dump(include={"bands", "reaching"})
-    return [Grid.of_records(name, rows) for name, rows in tables.items() if rows] or [Grid("bands", [], [])]
-
-
 @router.calculation(
     "/v1/populations/stable",
     summary="Describe a stationary or stable population",
     examples={"Stationary": STATIONARY, "Growing at a force of 1%": STABLE},
-    grids=_grids,
+    grids=grids_of("bands"),
 )
 def describe_stable_population(request: StableRequest, resolver: Resolver) -> StableResult:
     """Counts and deaths by age band, crude rates and dependency ratios, when births grow at a steady rate."""
@@ -105,7 +100,7 @@ def describe_stable_population(request: StableRequest, resolver: Resolver) -> St
     "/v1/populations/lexis",
     summary="Count a population from its births",
     examples={"Births that rise steadily": RISING_BIRTHS, "A series of births": BIRTH_SERIES},
-    grids=_grids,
+    grids=grids_of("bands", "reaching"),
 )
 def count_population(request: LexisRequest, resolver: Resolver) -> LexisResult:
     """Who is alive in an age band at a time, and who reaches an age within a period."""

@@ -3,6 +3,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from lifequote.api.contracts.examples import LOADED
+from lifequote.api.downloads import grids_of
 from lifequote.api.profit_tests.schemas import ProfitTestRequest, ProfitTestResult
 from lifequote.api.routing import Router
 from lifequote.engine.arrays import Floats, ratio
@@ -11,7 +12,6 @@ from lifequote.engine.life.guaranteed_values import surrender_values_by_state
 from lifequote.engine.life.policy import lay_out, require_no_negative_amount, valuation_for
 from lifequote.engine.life.profit import ProfitTest, discounted_totals, internal_rates_of_return, payback_time
 from lifequote.engine.life.reserves import Reserves, reserves
-from lifequote.formats.export import Grid
 from lifequote.forms.payments import schedule
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import as_rows
@@ -34,7 +34,7 @@ WITH_LAPSES = LOADED | {
     "/v1/profit-tests",
     summary="Test a contract's profit on an experience basis",
     examples={"An endowment with lapses": WITH_LAPSES},
-    grids=lambda result: [Grid.of_records("Profit test", [year.model_dump() for year in result.years])],
+    grids=grids_of("years"),
 )
 def calculate_profit_test(request: ProfitTestRequest, resolver: Resolver) -> ProfitTestResult:
     """The contract's own basis sets the premium and the reserves. The profits emerge on `experience`."""

@@ -5,7 +5,14 @@ from pydantic import Field, Tag, model_validator
 
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.life.contract import Contract
-from lifequote.forms.base import MAX_AMOUNT, MAX_YEARS, Amount, Form, Probability, told_apart_by
+from lifequote.forms.base import (
+    MAX_YEARS,
+    NUMBER_OR_LIST,
+    Amount,
+    Form,
+    Probability,
+    SignedAmount,
+)
 from lifequote.forms.contracts import ContractForm
 from lifequote.forms.interest import InterestForm, Rate, resolve_interest
 from lifequote.forms.lives import MAX_LIVES
@@ -18,9 +25,8 @@ from lifequote.forms.results import Output, Result
 Lapses = Annotated[
     Annotated[Probability, Tag("<number>")]
     | Annotated[list[Probability], Field(min_length=1, max_length=MAX_YEARS), Tag("<list>")],
-    told_apart_by(lambda value: "<list>" if isinstance(value, list) else "<number>", "a number or a list"),
+    NUMBER_OR_LIST,
 ]
-GivenReserve = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
 
 
 class Experience(Form):
@@ -62,7 +68,7 @@ class ProfitTestRequest(Reserving, ContractForm):
     """The effective yearly rate at which profits are discounted."""
     experience: Experience = Experience()
     """The basis that the profits emerge on."""
-    reserves: Annotated[list[GivenReserve], Field(min_length=1, max_length=MAX_YEARS)] | None = None
+    reserves: Annotated[list[SignedAmount], Field(min_length=1, max_length=MAX_YEARS)] | None = None
     """In place of `method`: the reserve for each policy in force at times 0, 1, ..., up to the last year's start."""
     surrender: SurrenderForm | None = None
     """What a lapse is paid. By default, nothing."""

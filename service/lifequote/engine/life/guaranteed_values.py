@@ -7,8 +7,9 @@ import numpy as np
 
 from lifequote.engine.arrays import Floats, ratio
 from lifequote.engine.life.margins import Margin, outcomes_from, require_few_curves, shortfall
-from lifequote.engine.life.outcomes import Outcomes, root
+from lifequote.engine.life.outcomes import Outcomes
 from lifequote.engine.life.reserves import Reserves
+from lifequote.engine.roots import root
 
 
 @dataclass(frozen=True)

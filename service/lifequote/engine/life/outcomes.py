@@ -10,6 +10,7 @@ from lifequote.engine.arrays import Floats, ratio
 from lifequote.engine.cash_flows import CashFlows
 from lifequote.engine.curve import Curve, outcomes
 from lifequote.engine.quadrature import NODES, WEIGHTS, integral_to, slope_at, value_at
+from lifequote.engine.roots import root
 
 _ENDS = value_at(np.array([0.0, 1.0]))
 # Chances closer than this are equal, so that a level of 0.95 meets a chance that adds up to 0.95.
@@ -151,10 +152,3 @@ class Outcomes:
             early = self.chances[crossed] / WEIGHTS * integral_to(self.crossing(self.values[crossed], amount))
             weights[crossed] += np.where(start[crossed, None] > amount, early, -early)
         return weights
-
-
-def root(function: Callable[[float], float], low: float, high: float) -> float:
-    """Where the function changes sign between the two."""
-    from scipy.optimize import brentq
-
-    return float(brentq(function, low, high, xtol=1e-15 * (high - low), rtol=1e-14, maxiter=200, disp=False))

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from lifequote.engine.errors import InputError
 from lifequote.engine.life.contract import Contract
 from lifequote.engine.life.margins import margin_at_issue
-from lifequote.engine.life.outcomes import root
 from lifequote.engine.life.policy import Policy, lay_out, require_no_negative_amount, valuation_for
 from lifequote.engine.life.valuation import Valuation
+from lifequote.engine.roots import root
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 from lifequote.engine.arrays import Floats, ratio
 from lifequote.engine.errors import InputError
 from lifequote.engine.interest import YearlyForces
-from lifequote.engine.life.outcomes import root
 from lifequote.engine.life.policy import Policy, lay_out
 from lifequote.engine.life.valuation import Leg, Valuation
+from lifequote.engine.roots import root
 from lifequote.engine.schedule import Schedule
 
 # Internal rates of return are sought from -99% to 10,000%.

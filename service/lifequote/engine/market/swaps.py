@@ -8,6 +8,7 @@ import numpy as np
 from lifequote.engine.arrays import Floats
 from lifequote.engine.market.decay import duration
 from lifequote.engine.market.short_rate import ShortRate, Vasicek
+from lifequote.engine.roots import root
 from lifequote.engine.tanh_sinh import NODES, WEIGHTS
 
 # No normal variable is ever so many standard deviations from its mean.
@@ -66,7 +67,6 @@ def _critical_score(amounts: Floats, log_prices: Floats, deviations: Floats) -> 
 
     In order of term the amounts change sign once, so there is at most one.
     """
-    from scipy.optimize import brentq
 
     def scaled_value(score: float) -> float:
         exponents = log_prices - deviations * score
@@ -77,4 +77,4 @@ def _critical_score(amounts: Floats, log_prices: Floats, deviations: Floats) -> 
         return -math.inf
     if scaled_value(_NEVER) >= 0:
         return math.inf
-    return brentq(scaled_value, lowest, _NEVER, maxiter=500)
+    return root(scaled_value, lowest, _NEVER)

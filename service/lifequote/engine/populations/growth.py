@@ -10,6 +10,7 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.lifetime import Lifetime
 from lifequote.engine.populations.profiles import living_and_dying
 from lifequote.engine.quadrature import WEIGHTS
+from lifequote.engine.roots import root
 
 # Within a year of age, the quadrature follows no steeper exponential than this.
 _MAX_FORCE = 5.0
@@ -39,7 +40,6 @@ def gamma_reproduction(shape: float, rate: float, net_rate: float) -> Reproducti
 
 def reproduction(life: Lifetime, daughters: Floats) -> Reproduction:
     """`daughters[x]` are born a year to each woman aged x, and `life` is a girl's from birth."""
-    from scipy.optimize import brentq
     from scipy.special import logsumexp
 
     living, _ = living_and_dying(life, len(daughters))
@@ -52,7 +52,7 @@ def reproduction(life: Lifetime, daughters: Floats) -> Reproduction:
 
     if not len(births) or not log_renewal(_MAX_FORCE) < 0 < log_renewal(-_MAX_FORCE):
         raise _no_daughters()
-    growth = float(brentq(log_renewal, -_MAX_FORCE, _MAX_FORCE, xtol=1e-16, rtol=1e-14))
+    growth = root(log_renewal, -_MAX_FORCE, _MAX_FORCE)
     mothers_age = float(ages @ np.exp(np.log(births) - growth * ages))
     return Reproduction(float(births.sum()), growth, mothers_age, float(daughters.sum()))
 

@@ -13,6 +13,7 @@ import numpy as np
 from lifequote.engine.arrays import Floats
 from lifequote.engine.risk.counts import ClaimCount
 from lifequote.engine.risk.gamma import amount_times_density, lower_tail, upper_tail
+from lifequote.engine.roots import root
 
 # The most steps that the search for one quantile is reckoned to take.
 QUANTILE_STEPS = 50
@@ -72,7 +73,6 @@ class GammaMixture:
 
     def value_at_risk(self, level: float) -> float:
         """The smallest s with P(S <= s) >= level."""
-        from scipy.optimize import brentq
 
         def shortfall(log_amount: float) -> float:
             amount = np.exp([log_amount])
@@ -85,7 +85,7 @@ class GammaMixture:
         lowest = math.log(max(self.mean - 2 * sd / odds, _SMALLEST_AMOUNT))
         if level <= self.chance_of_zero or shortfall(lowest) <= 0:
             return 0.0
-        return math.exp(brentq(shortfall, lowest, math.log(self.mean + 2 * sd * odds), xtol=1e-14, maxiter=200))
+        return math.exp(root(shortfall, lowest, math.log(self.mean + 2 * sd * odds)))
 
     def tail_value_at_risk(self, level: float, value_at_risk: float) -> float:
         """The mean of the worst 1 - level of outcomes."""

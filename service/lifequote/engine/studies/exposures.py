@@ -8,18 +8,15 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from lifequote.engine.ages import Days, years_of_age
+from lifequote.engine.ages import Days, WholeAgeBasis, years_of_age
 from lifequote.engine.arrays import Bools, Floats, Ints, tail_sums
 from lifequote.engine.studies.rates import OLDEST_AGE
 
 Cause = Literal["death", "resignation", "dismissal", "disability", "retirement", "lapse", "other", "unknown", "active"]
-WholeAgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
 
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 UNKNOWN, ACTIVE = CAUSES.index("unknown"), CAUSES.index("active")
 AGES = OLDEST_AGE + 1
-
-_MONTHS_EARLY = {"last_birthday": 0, "nearest_birthday": 6, "next_birthday": 12}
 
 
 @dataclass(frozen=True)
@@ -82,8 +79,8 @@ def tally(histories: Histories, period: Period, basis: WholeAgeBasis) -> Tally:
         left &= histories.exits <= np.datetime64(period.end)
     seen = (start < stop) | left
     births, left, causes = histories.births[seen], left[seen], histories.causes[seen]
-    first_age, first_part = years_of_age(births, start[seen], _MONTHS_EARLY[basis])
-    last_age, last_part = years_of_age(births, stop[seen], _MONTHS_EARLY[basis])
+    first_age, first_part = years_of_age(births, start[seen], basis)
+    last_age, last_part = years_of_age(births, stop[seen], basis)
     # The years lived at an age are the lives that passed its end, plus the parts lived of it less those missed.
     passed = tail_sums(np.bincount(last_age, minlength=AGES + 1) - np.bincount(first_age, minlength=AGES + 1) * 1.0)[1:]
     parts = np.bincount(last_age, last_part, AGES) - np.bincount(first_age, first_part, AGES)

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, Tag, model_validator
 from lifequote.engine.errors import InputError
 from lifequote.engine.pensions.plan import Benefit, Cause, PensionTerms, Plan
 from lifequote.forms.base import (
+    NUMBER_OR_LIST,
     WHOLE,
     Amount,
     Form,
@@ -16,7 +17,6 @@ from lifequote.forms.base import (
     Probability,
     missing,
     require_unique,
-    told_apart_by,
 )
 from lifequote.forms.interest import Rate
 from lifequote.forms.payments import PaymentTiming, not_boolean
@@ -81,7 +81,7 @@ class FormulaBenefit(_BenefitForm):
     """The exits that bring it. `withdrawal` is resignation and dismissal."""
     accrual: Annotated[
         Annotated[Share, Tag("<number>")] | Annotated[list[Share], Field(min_length=1, max_length=100), Tag("<list>")],
-        told_apart_by(lambda value: "<list>" if isinstance(value, list) else "<number>", "a number or a list"),
+        NUMBER_OR_LIST,
     ] = 0
     """The share of pensionable salary for each year of service, or a list by year. The last continues."""
     amount_per_year: Amount = 0

@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
+from lifequote.engine.ages import WholeAgeBasis
 from lifequote.engine.errors import within
 from lifequote.engine.pensions.valuation import Method, Scheme
-from lifequote.forms.base import MAX_AMOUNT, WHOLE, Amount, Date, Form, Name, missing, told_apart_by
+from lifequote.forms.base import WHOLE, Amount, Date, Form, Name, Sex, SignedAmount, missing, told_apart_by
 from lifequote.forms.pensions.assumptions import AssumptionsForm
 from lifequote.forms.pensions.plan import PlanForm
 from lifequote.forms.records import RecordHints
@@ -15,8 +16,6 @@ from lifequote.forms.resolver import Resolver
 MAX_MEMBERS = 200_000
 MAX_PAST_SALARIES = 10
 
-Sex = Literal["male", "female"]
-SignedAmount = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
 _Shift = Annotated[float, Field(ge=0, le=0.1)]
 _Scaling = Annotated[float, Field(ge=0, le=0.9)]
 
@@ -97,7 +96,7 @@ class ValuationForm(Form):
     """The fund now. The aggregate method requires it."""
     valuation_date: Date | None = None
     """Required if the census has dates."""
-    age_basis: Literal["nearest_birthday", "last_birthday", "next_birthday"] = "nearest_birthday"
+    age_basis: WholeAgeBasis = "nearest_birthday"
     """How a date of birth, or a fractional age, becomes a whole age."""
     sensitivities: SensitivitiesForm | None = SensitivitiesForm()
     """The changes to try. Null tries none."""

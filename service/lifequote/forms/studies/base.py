@@ -119,11 +119,5 @@ class StudyResult(Result):
     """How the file of records was read, if there was one."""
 
 
-def rows_of(**columns: Any) -> list[dict[str, Any]]:
-    """Arrays by age as rows, with null for NaN."""
-    cells = (np.asarray(column).tolist() for column in columns.values())
-    return [dict(zip(columns, map(or_null, row), strict=True)) for row in zip(*cells, strict=True)]
-
-
 def or_null(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value

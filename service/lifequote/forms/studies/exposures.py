@@ -4,8 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from lifequote.engine.ages import WholeAgeBasis
 from lifequote.engine.errors import InputError
-from lifequote.engine.studies.exposures import Cause, Period, WholeAgeBasis
+from lifequote.engine.studies.exposures import Cause, Period
 from lifequote.forms.base import Date, Form
 from lifequote.forms.mortality import MortalityForm
 from lifequote.forms.results import Output

@@ -1,9 +1,10 @@
 """Each study's options when its data is a file: a route's query, or a command's options."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
+from lifequote.forms.base import Sex
 from lifequote.forms.records import RecordHints
 from lifequote.forms.resolver import TableReference
 from lifequote.forms.studies.base import AgeRange, ExposureType
@@ -19,7 +20,7 @@ SegmentsAsJson = Annotated[str, Field(max_length=20_000)]
 
 
 class OneSex(RecordHints):
-    sex: Literal["male", "female"] | None = None
+    sex: Sex | None = None
     """Use only the rows of this sex, from a column that gives it."""
 
 

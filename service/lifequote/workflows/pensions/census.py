@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import polars as pl
 
-from lifequote.engine.ages import AgeBasis, years_of_age
+from lifequote.engine.ages import AgeBasis, ages_on
 from lifequote.engine.pensions.members import Members, Standing
 from lifequote.engine.pensions.needs import uncovered
 from lifequote.engine.pensions.valuation import Scheme
@@ -79,7 +78,8 @@ def _with_years(records: Chunk, form: ValuationForm, resolver: Resolver) -> Chun
         years = rounded.get(basis, given.ceil())
         if (day := form.valuation_date) is not None:
             records = records.rejecting(pl.col(dated) > day, f"{dated} is after valuation_date, {day}.")
-            counted = _years_since(records.rows[dated].fill_null(day), day, basis)
+            dates = records.rows[dated].fill_null(day).to_numpy()
+            counted = pl.Series(ages_on(dates, np.full(len(dates), np.datetime64(day)), basis))
             records = replace(records, rows=records.rows.with_columns(counted=pl.when(~_absent(dated)).then(counted)))
             apart = (given - pl.col("counted")).abs() > 1
             records = records.rejecting(apart, f"{name} is over a year from what {dated} gives on {day}.")
@@ -88,12 +88,6 @@ def _with_years(records: Chunk, form: ValuationForm, resolver: Resolver) -> Chun
             raise missing("valuation_date", f"The census has {dated}, which needs the valuation_date.")
         records = replace(records, rows=records.rows.with_columns(years.alias(name)))
     return records
-
-
-def _years_since(dates: pl.Series, day: date, basis: AgeBasis) -> pl.Series:
-    months_early = {"nearest_birthday": 6, "next_birthday": 12}.get(basis, 0)
-    years, part = years_of_age(dates.to_numpy(), np.full(len(dates), np.datetime64(day)), months_early)
-    return pl.Series(years + part * (basis == "exact"))
 
 
 def _faults_in_years(form: ValuationForm, scheme: Scheme) -> Iterator[tuple[pl.Expr, str]]:

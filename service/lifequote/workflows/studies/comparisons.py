@@ -9,7 +9,8 @@ from lifequote.engine.studies.comparison import Side, compare, distance_test
 from lifequote.engine.studies.experience import quotient
 from lifequote.engine.studies.rates import first_age_of, yearly_rates
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.studies.base import or_null, rows_of
+from lifequote.forms.results import rows_with_nulls
+from lifequote.forms.studies.base import or_null
 from lifequote.forms.studies.comparisons import ComparedTable, ComparisonRequest, ComparisonResult
 from lifequote.workflows.studies.findings import studied_mortality
 
@@ -40,7 +41,7 @@ def compare_tables(request: ComparisonRequest, resolver: Resolver) -> Comparison
         "last_age_first_below": int(below[-1]) if len(below) else None,
         "first": _summary(first),
         "second": _summary(second),
-        "rows": rows_of(
+        "rows": rows_with_nulls(
             age=ages,
             first_qx=first.rates,
             second_qx=second.rates,

@@ -14,7 +14,7 @@ from lifequote.engine.studies.rates import yearly_rates
 from lifequote.forms.base import missing
 from lifequote.forms.mortality import MortalityForm, table_reference
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.studies.base import rows_of
+from lifequote.forms.results import rows_with_nulls
 from lifequote.forms.studies.exposures import ExposureOptions, ExposureRequest, ExposureResult
 from lifequote.workflows.studies.findings import studied_mortality, tests_of
 
@@ -70,7 +70,7 @@ def exposure_result(
         "experience": {"first_age": int(ages[0]), "deaths": deaths.tolist(), "exposures": exposures.tolist()},
         "rows": [
             {**row, "exits": {cause: int(counts[at]) for cause, counts in exits.items()}}
-            for at, row in enumerate(rows_of(**columns))
+            for at, row in enumerate(rows_with_nulls(**columns))
         ],
     }
     return ExposureResult(**findings, **resolver.stamp())

@@ -9,7 +9,8 @@ from lifequote.engine.studies.graduation import graduate, graduate_deaths
 from lifequote.engine.studies.rates import survival_of
 from lifequote.engine.studies.smoothing import curvature, differences
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.studies.base import DeathsByYear, rows_of
+from lifequote.forms.results import rows_with_nulls
+from lifequote.forms.studies.base import DeathsByYear
 from lifequote.forms.studies.graduations import GraduationRequest, GraduationResult
 from lifequote.workflows.studies.findings import studied_experience, tests_of, warn
 
@@ -40,9 +41,9 @@ def graduate_rates(request: GraduationRequest, resolver: Resolver) -> Graduation
         **({"survivor_smoothing": found.survivor_choice.smoothing} if found.survivor_choice else {}),
         "degrees_of_freedom": goodness.parameters,
         "cross_validation_score": choice.score,
-        "cross_validation": rows_of(smoothing=choice.grid, score=choice.scores),
+        "cross_validation": rows_with_nulls(smoothing=choice.grid, score=choice.scores),
         "actual_to_expected": goodness.actual_to_expected,
         "tests": tests_of(goodness, resolver),
-        "rows": rows_of(**columns),
+        "rows": rows_with_nulls(**columns),
     }
     return GraduationResult.model_validate({**findings, **resolver.stamp()})

@@ -16,7 +16,7 @@ from lifequote.engine.studies.goodness import Goodness
 from lifequote.engine.studies.rates import survival_of, yearly_rates
 from lifequote.forms.laws import AnyLaw
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.studies.base import rows_of
+from lifequote.forms.results import rows_with_nulls
 from lifequote.forms.studies.law_fits import LawFitRequest, LawFitResult
 from lifequote.workflows.studies.findings import studied_experience, studied_mortality, tests_of
 
@@ -69,7 +69,7 @@ def fit_law(request: LawFitRequest, resolver: Resolver) -> LawFitResult:
         columns |= {"deaths": experience.deaths, "exposure": experience.exposures}
         columns |= {"expected": expected, "residual": goodness.residuals}
         findings = {"tests": tests_of(goodness, resolver), "actual_to_expected": goodness.actual_to_expected}
-    findings |= {"mortality": mortality, "r_squared": r_squared(*scale), "rows": rows_of(**columns)}
+    findings |= {"mortality": mortality, "r_squared": r_squared(*scale), "rows": rows_with_nulls(**columns)}
     findings |= {"largest_gap": np.abs(gaps).max(), "largest_gap_age": data.first_age + int(np.abs(gaps).argmax())}
     return LawFitResult(**findings, **resolver.stamp())
 

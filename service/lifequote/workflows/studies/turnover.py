@@ -13,7 +13,8 @@ from lifequote.engine.studies.rates import survival_of
 from lifequote.engine.studies.segments import SegmentFit, graduate_segments
 from lifequote.engine.studies.turnover import Turnover, estimate
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.studies.base import or_null, rows_of
+from lifequote.forms.results import rows_with_nulls
+from lifequote.forms.studies.base import or_null
 from lifequote.forms.studies.turnover import SegmentForm, SegmentResult, TurnoverRequest, TurnoverResult
 from lifequote.workflows.studies.findings import tests_of
 
@@ -56,7 +57,7 @@ def study_turnover(request: TurnoverRequest, resolver: Resolver) -> TurnoverResu
         "tests": [] if goodness is None else tests_of(goodness, resolver),
     }
     expected = crude.at_risk * np.where(rates.covers(ages), rates.values, np.nan)
-    findings["rows"] = rows_of(
+    findings["rows"] = rows_with_nulls(
         age=ages,
         exposure=crude.exposures,
         crude_mx=crude.central_rates,
