@@ -26,8 +26,7 @@ test: $(VENV)/.tools ## Run the tests, on SQLite. ARGS go to pytest
 	$(PYTEST) $(IN_PARALLEL) $(ARGS)
 
 test-postgres: $(VENV)/.tools ## Run the tests that use a database, on the server at POSTGRES_URL
-	LIFEQUOTE_TEST_POSTGRES_URL='$(POSTGRES_URL)' $(PYTEST) $(IN_PARALLEL) \
-		--ignore tests/engine --ignore tests/formats $(ARGS)
+	LIFEQUOTE_TEST_POSTGRES_URL='$(POSTGRES_URL)' $(PYTEST) $(IN_PARALLEL) -m store $(ARGS)
 
 lint: $(VENV)/.tools ## Check format, style, types and the direction of imports
 	$(BIN)/ruff format --check .

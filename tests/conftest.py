@@ -1,4 +1,5 @@
 import os
+import re
 import uuid
 from contextlib import contextmanager
 
@@ -13,6 +14,18 @@ from lifequote.workflows.services import Services
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+STORE_TESTS = re.compile(
+    r"tests/(store|cli|client|promises|web/test_documents|api/(tables|quotes|test_(access|http|openapi|reference)))"
+)
+
+
+def pytest_collection_modifyitems(items):
+    """Marks the tests that say something about the database. The rest only read bundled tables from the cache."""
+    for item in items:
+        if "database_url" in item.fixturenames or STORE_TESTS.match(item.nodeid):
+            item.add_marker("store")
 
 
 @contextmanager
