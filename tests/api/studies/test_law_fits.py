@@ -131,6 +131,13 @@ FLAT = {"first_age": 30, "qx": [0.01] * 30}
         ({"law": "gompertz", "mortality": "cnsf-2000-i", "to_age": 110}, "age_outside_table"),
         ({"law": "power_cdf", "mortality": FLAT}, "missing_field"),
         ({"law": "gompertz"}, "missing_field"),
+        (
+            {
+                "law": "gompertz",
+                "experience": {"first_age": 60, "deaths": [98, 115, 140, 165, 204], "exposures": [1] * 5},
+            },
+            "too_few_ages",
+        ),
         ({"law": "gompertz", "mortality": "sult", "degree": 3}, "option_not_applicable"),
         ({"law": "gompertz", "mortality": "amac-2023"}, "wrong_table_kind"),
     ],

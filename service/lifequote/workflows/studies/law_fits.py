@@ -57,6 +57,7 @@ def fit_law(request: LawFitRequest, resolver: Resolver) -> LawFitResult:
     rates = np.where(data.ages + 1 < law.omega, rate_of(hazards), 1.0)
     gaps = distribution_of(law, data.exact_ages) - data.distribution
     logs = (data.rates > 0) & (data.rates < 1)
+    require_ages(int(logs.sum()), "age whose crude rate is above 0 and under 1", least=1)
     scale = (
         (np.log(data.rates[logs]), np.log(rates[logs])) if of_force else (data.distribution, data.distribution + gaps)
     )
