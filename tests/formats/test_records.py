@@ -308,3 +308,46 @@ def test_hints_name_a_column_and_a_sheet():
 )
 def test_a_file_that_cannot_be_read_is_refused_with_its_cause(file, hints, code):
     assert refused(read, file, **hints).code == code
+
+
+CLAIMS = [Field("id", "text", required=False), Field("amount", "number")]
+TWELVE = [101.25 * number for number in range(1, 13)]  # their sum is 7,897.5
+
+
+@pytest.mark.parametrize(
+    ("file", "amounts", "warned"),
+    [
+        ("id,amount\na,10.5\nb,20\n,30.5\nFuente: interna\n", [10.5, 20], True),
+        ("id,amount\na,10\nb,20\nTotal de siniestros,30\n", [10, 20], False),
+        ("date,id,amount\nmay,a,10\njune,b,20\n,Suma,30\n", [10, 20], False),
+        ("amount\n" + "".join(f"{amount}\n" for amount in [*TWELVE, 7897.5]), TWELVE, True),
+        ("amount\n10\n20\n30\n", [10, 20, 30], True),
+        ("id,amount\na,10\nb,20\nc,30\n", [10, 20, 30], False),
+        ("id,amount\na,10\nb,20\n,31\n", [10, 20, 31], False),
+    ],
+)
+@pytest.mark.parametrize("container", ["text", "workbook"])
+def test_a_last_row_that_sums_the_others_is_a_total_only_with_more_to_show_for_it(file, amounts, warned, container):
+    if container == "workbook":
+        file = workbook(Claims=[line.split(",") for line in file.splitlines()])
+    rows, bad, reading = read(file, CLAIMS)
+    assert (rows["amount"].to_list(), bad) == (amounts, {})
+    assert [warning.code for warning in reading.warnings] == ["unlabelled_total"] * warned
+
+
+def test_a_total_is_found_under_many_blocks(monkeypatch):
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", 64)
+    rows, _, reading = read("id,amount\n" + "".join(f"c{n},{n}\n" for n in range(1, 101)) + ",5050\n", CLAIMS)
+    assert (rows["amount"].sum(), reading.skipped.count) == (5050, 1)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Ж-1", "cp1251"), ("保1", "gbk"), ("Ж-1", "koi8-r")])
+@pytest.mark.parametrize("separator", [",", "    "])
+def test_an_assumed_code_page_is_reported_and_the_hint_corrects_it(name, encoding, separator):
+    file = f"id,amount\n{name},5\nB-2,7\n".replace(",", separator).encode(encoding)
+    reading = read(file, CLAIMS)[2]
+    [warning] = reading.warnings
+    assert warning.code == "encoding_assumed"
+    assert reading.encoding in warning.detail
+    rows, _, reading = read(file, CLAIMS, encoding=encoding)
+    assert (rows["id"][0], reading.warnings) == (name, [])

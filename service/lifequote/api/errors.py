@@ -7,6 +7,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from lifequote.engine.errors import InputError
@@ -26,6 +27,12 @@ class Fault(Output):
     """A stable name for the fault."""
     detail: str
     """What is wrong, and what would be right."""
+    choices: list[str] = Field(default_factory=list, exclude_if=lambda choices: not choices)
+    """Where a file allows several readings: the values to choose from, for the hint that `pointer` names."""
+
+    @classmethod
+    def of(cls, error: InputError) -> "Fault":
+        return cls(pointer=error.pointer, code=error.code, detail=error.detail, choices=list(error.choices))
 
 
 class Problem(Output):
@@ -55,7 +62,7 @@ class Refusal(Exception):
             title=HTTPStatus(self.status).phrase,
             status=self.status,
             detail=self.errors[0].detail,
-            errors=[Fault(pointer=error.pointer, code=error.code, detail=error.detail) for error in self.errors],
+            errors=[Fault.of(error) for error in self.errors],
         )
 
     def response(self) -> Response:

@@ -1,5 +1,6 @@
 """The one error for input that cannot be used, and the warning for input that can."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from types import TracebackType
 
@@ -7,14 +8,15 @@ from types import TracebackType
 class InputError(ValueError):
     """Says what is wrong and what would be right. `code` is stable, and listed in docs/errors.md."""
 
-    def __init__(self, code: str, detail: str, pointer: str = "") -> None:
+    def __init__(self, code: str, detail: str, pointer: str = "", choices: Sequence[str] = ()) -> None:
         super().__init__(detail)
         self.code = code
         self.detail = detail
         self.pointer = pointer
+        self.choices = choices  # values that would settle it, if sent at the pointer
 
-    def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, str]]:
-        return InputError, (self.code, self.detail, self.pointer)
+    def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, str, Sequence[str]]]:
+        return InputError, (self.code, self.detail, self.pointer, self.choices)
 
 
 def not_finite() -> InputError:

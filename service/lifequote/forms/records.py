@@ -115,7 +115,10 @@ class FileReading(Output):
         )
 
 
-def warn_of_bad_rows(bad: RowTally, resolver: Resolver) -> None:
+def warn_of_rows(reading: Reading | None, bad: RowTally, resolver: Resolver) -> None:
+    """`reading` is None for rows that came from no file."""
+    for caution in reading.warnings if reading else ():
+        resolver.warn(caution.code, caution.detail)
     if bad.count:
         listed = f" The first {MAX_LISTED_ROWS:,} are listed." if bad.count > MAX_LISTED_ROWS else ""
         first = f"Line {bad.first[0].line}: {bad.first[0].reason}"

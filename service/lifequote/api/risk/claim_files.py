@@ -13,7 +13,7 @@ from lifequote.api.risk.tail_schemas import MAX_CLAIMS, TailCover, TailFitResult
 from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError
 from lifequote.formats.records.fields import Field, RowTally
-from lifequote.forms.records import FileReading, RecordHints, warn_of_bad_rows
+from lifequote.forms.records import FileReading, RecordHints, warn_of_rows
 from lifequote.forms.resolver import Resolver
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -104,5 +104,5 @@ def _read(body: bytes, hints: ClaimsFileHints, resolver: Resolver) -> tuple[Floa
             "unusable_claims",
             f"Rows with no usable amount: {bad.count:,}. {faults} Correct them, or set skip_bad_rows=true.",
         )
-    warn_of_bad_rows(bad, resolver)
+    warn_of_rows(records.reading, bad, resolver)
     return np.concatenate(amounts), FileReading.of(records.reading, bad)

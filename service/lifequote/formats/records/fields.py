@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from lifequote.engine.errors import Caution
 from lifequote.formats.numbers import Mark
 
 Kind = Literal["number", "whole", "date", "text", "choice"]
@@ -71,6 +72,7 @@ class Reading:
     decimal: Mark | None
     date_order: DateOrder | None
     skipped: RowTally  # repeated headers, totals and notes
+    warnings: Sequence[Caution]
 
 
 BIRTH_DATE_HEADERS = (

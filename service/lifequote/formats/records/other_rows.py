@@ -24,6 +24,11 @@ _RULE = re.compile(r"[-=_*`~+:. ]{3,}")
 _NOTE = re.compile(r"[#*©]+ |[-=_*#]{3}|(?:sources?|fuentes?|fontes?|notes?|notas?|page|pagina)\b|\(?\d+ rows|end$")
 
 
+def says_total(cell: str) -> bool:
+    text = fold(cell[:200])
+    return text.rstrip(":") in _TOTALS or _TOTAL.match(text) is not None
+
+
 class OtherRows:
     def __init__(self, header: Header) -> None:
         self._names = {at: key(header.names[at]) for at in header.positions.values() if header.names[at]}

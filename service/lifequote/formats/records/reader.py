@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from lifequote.engine.arrays import Bools
-from lifequote.engine.errors import InputError
+from lifequote.engine.errors import Caution, InputError
 from lifequote.formats.records.blocks import Block, too_many_rows
 from lifequote.formats.records.cells import Column
 from lifequote.formats.records.choice_cells import ChoiceReader
@@ -18,6 +18,8 @@ from lifequote.formats.records.fields import BadRow, Field, Hints, Reading, RowT
 from lifequote.formats.records.number_cells import NumberReader
 from lifequote.formats.records.other_rows import TOTAL_LABELS, OtherRows
 from lifequote.formats.records.sources import ROOM_FOR_NOTES, open_source
+from lifequote.formats.records.totals import RunningTotals
+from lifequote.formats.sheets import shown
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,14 @@ class Records:
             if field.kind == "choice"
         }
         self._other_rows = OtherRows(self._header)
+        self._encoding_given = hints.encoding is not None
+        self._start()
+
+    def _start(self) -> None:
+        positions = self._header.positions
         self._skipped = RowTally()
+        self._totals = RunningTotals({f.name: positions[f.name] for f in self._present if f.kind == "number"})
+        self._doubtful_text: list[Caution] = []
 
     def has(self, field: str) -> bool:
         return field in self._header.positions
@@ -78,10 +87,12 @@ class Records:
             self._numbers.mark,
             self._dates.order,
             self._skipped,
+            [*self._doubtful_text, *self._totals.warnings],
         )
 
     def __iter__(self) -> Iterator[Chunk]:
-        self._skipped, count = RowTally(), 0
+        self._start()
+        count = 0
         for block in self._source.blocks():
             self._refuse_far_too_many(count + self._skipped.count, block)
             chunk = self._chunk(block)
@@ -129,13 +140,39 @@ class Records:
             unusable |= labels.is_in(TOTAL_LABELS).fill_null(False)
         if not any(field.required for field in self._present):
             unusable |= values.select(pl.all_horizontal(pl.all().is_null())).to_series() & _empty_rows(block.cells)
-        rows, bad = values.with_columns(line=block.lines), list(block.broken)
+        rows = values = values.with_columns(line=block.lines)
+        bad = list(block.broken)
         if unusable.any():
             rows = rows.filter(~unusable)
             at = unusable.arg_true()
             at = at.filter(~_empty_rows(block.cells[at]))
             bad = sorted([*bad, *self._sort_out(Block(block.cells[at], block.lines[at]), values[at], faults[at])])
+        rows = self._without_total(rows, values, bad, block)
+        self._doubt_encoding(rows)
         return Chunk(rows.select("line", *map(self._typed, self._fields)), bad, block.done)
+
+    def _without_total(self, rows: pl.DataFrame, values: pl.DataFrame, bad: list[BadRow], block: Block) -> pl.DataFrame:
+        if not len(rows):
+            return rows
+        counted = pl.concat([rows, values.filter(pl.col("line").is_in([row.line for row in bad]))]) if bad else rows
+        if not self._totals.ends_in_total(counted, block, line := rows["line"][-1]):
+            return rows
+        self._skipped.add([BadRow(line, "A total.")])
+        return rows.head(-1)
+
+    def _doubt_encoding(self, rows: pl.DataFrame) -> None:
+        """No file says which code page it is in, and under the wrong one its names and ids still read as text."""
+        encoding = self._source.encoding or "utf-8"
+        if self._encoding_given or self._doubtful_text or encoding.startswith("utf"):
+            return
+        for name in (field.name for field in self._present if field.kind == "text"):
+            if len(accented := rows.filter(pl.col(name).str.contains(r"[^\x00-\x7f]"))):
+                detail = (
+                    f"The file is not UTF-8, and was read as {encoding}: line {accented['line'][0]} has the {name} "
+                    f"{shown(accented[name][0])}. If that is garbled, send encoding, such as cp1251 or gbk."
+                )
+                self._doubtful_text.append(Caution("encoding_assumed", detail))
+                return
 
     def _typed(self, field: Field) -> pl.Expr:
         kinds = {"number": pl.Float64(), "whole": pl.Int64(), "date": pl.Date(), "text": pl.String()}

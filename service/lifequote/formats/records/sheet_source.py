@@ -43,7 +43,8 @@ def _choose_sheet(book: Book, search: HeaderSearch) -> tuple[Sheet, Candidate]:
     found = [(sheet, search.best(zip(sheet.lines, sheet.rows, strict=True))) for sheet in sheets or book.sheets]
     complete = [sheet.name for sheet, candidate in found if candidate.complete]
     if len(complete) > 1:
-        raise InputError("ambiguous_sheet", f"Sheets {listed(complete)} all have the columns. Choose one.", "/sheet")
+        detail = f"Sheets {listed(complete)} all have the columns. Choose one."
+        raise InputError("ambiguous_sheet", detail, "/sheet", complete)
     return max(found, key=lambda pair: pair[1].merit)
 
 

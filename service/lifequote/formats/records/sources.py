@@ -10,8 +10,9 @@ from lifequote.formats.records.fields import Field, Hints
 from lifequote.formats.records.headers import HeaderSearch
 from lifequote.formats.records.parquet import ParquetSource
 from lifequote.formats.records.sheet_source import SHEET_LIMITS, SheetSource
-from lifequote.formats.records.text_stream import opened
-from lifequote.formats.sheets import is_workbook, listed, read_book, shown
+from lifequote.formats.records.text_stream import TextStream, opened
+from lifequote.formats.sheets import Book, check_size, is_workbook, listed, read_book, shown, text_book
+from lifequote.formats.text import decode
 
 # A file with so many lines more than the limit of rows is refused unread.
 ROOM_FOR_NOTES = 100
@@ -38,12 +39,21 @@ def open_source(file: bytes | Path, fields: Sequence[Field], hints: Hints, max_r
         try:
             text = DelimitedText(file, search)
         except AlignedText:
-            pass
+            if hints.encoding:
+                return SheetSource(_book_in(hints.encoding, file), search)
         else:
             if max_rows is not None and text.has_over(max_rows + ROOM_FOR_NOTES):
                 raise too_many_rows(max_rows)
             return text
     return SheetSource(read_book(_first_bytes(file, SHEET_LIMITS.bytes + 1), SHEET_LIMITS), search)
+
+
+def _book_in(encoding: str, file: bytes | Path) -> Book:
+    data = _first_bytes(file, SHEET_LIMITS.bytes + 1)
+    check_size(data, SHEET_LIMITS)
+    stream = TextStream(data, encoding)
+    text, _ = decode(b"".join(piece for piece, _ in stream.pieces()))
+    return text_book(text, stream.encoding, SHEET_LIMITS)
 
 
 def _first_bytes(file: bytes | Path, count: int) -> bytes:

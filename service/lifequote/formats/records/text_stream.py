@@ -15,7 +15,9 @@ PIECE_BYTES = 8 * 2**20
 _LOOK_BACK = 2**14
 _QUOTED_CELL = re.compile(rb'(?<![^,;\t|\n]) *+"(?:[^"]++|"")*+"?')
 _PADDING = re.compile(rb'(?<!\x00)\x00++(?=[,;\t|"\r\n])')  # as fixed-width exports leave after a cell
-_TEXT_ENCODINGS = re.compile(r"utf-(8|16|32)(-sig|-le|-be)?|cp\d+|iso8859-\d+|mac-\w+|ascii")
+_TEXT_ENCODINGS = re.compile(
+    r"utf-(8|16|32)(-sig|-le|-be)?|cp\d+|iso8859-\d+|mac-\w+|koi8-\w|gb(k|\d+)|big5\w*|shift_jis|euc_(jp|kr)|ascii"
+)
 
 
 def opened(file: bytes | Path) -> BinaryIO:

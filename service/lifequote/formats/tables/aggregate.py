@@ -22,6 +22,8 @@ from lifequote.formats.tables.rates import chances, disagreements, mortality_tab
 from lifequote.formats.tables.reading import Quantity, Reading, Unit, choose
 from lifequote.formats.tables.units import POWERS, declared_unit, mortality_unit
 
+LONGEST_HINT = 300
+
 _PREFERENCE: tuple[Quantity, ...] = ("qx", "px", "lx", "mx")
 
 
@@ -149,7 +151,10 @@ def only_column(columns: Sequence[Column]) -> Column:
             reason += " If it is an improvement scale, send kind=improvement."
         raise choose("year", reason, map(str, years))
     uses = Counter(column.name for column in columns)
-    names = (column.name if uses[column.name] == 1 else str(column.position) for column in columns)
+    names = (
+        column.name if uses[column.name] == 1 and len(column.name) <= LONGEST_HINT else str(column.position)
+        for column in columns
+    )
     raise choose("column", "Several columns hold rates.", names)
 
 

@@ -95,4 +95,4 @@ def _from_sheet(sheet: Sheet, separator: str | None, reading: Reading) -> Table:
         detail = (
             f"{error.detail} The ages run across this sheet, so its rows and columns are named the other way round."
         )
-        raise InputError(error.code, detail, error.pointer) from None
+        raise InputError(error.code, detail, error.pointer, error.choices) from None

@@ -14,6 +14,7 @@ Quantity = Literal["qx", "px", "lx", "mx"]
 SelectAges = Literal["issue", "attained"]
 
 MAX_AGE = 150
+MAX_CHOICES = 300
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,9 @@ class Reading:
 
 
 def choose(hint: str, reason: str, choices: Iterable[str]) -> InputError:
-    return InputError("ambiguous_file", f"{reason} Send {hint} with one of: {listed(choices)}.", f"/{hint}")
+    names = list(choices)
+    detail = f"{reason} Send {hint} with one of: {listed(names)}."
+    return InputError("ambiguous_file", detail, f"/{hint}", names[:MAX_CHOICES])
 
 
 def unsupported(reason: str) -> InputError:

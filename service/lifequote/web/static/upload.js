@@ -64,7 +64,7 @@ export class Upload {
     };
     return el("div", { class: "notice stack", role: "group", "aria-labelledby": "question" },
       el("p", { id: "question" }, el("strong", {}, say(`question.${hint}`)), " ", explain(fault)),
-      actions(choices.map(({ value, label }, index) => button(valueText(hint, label ?? value), pick(value), { id: `choice-${index}` }))));
+      actions(choices.map((value, index) => button(valueText(hint, value), pick(value), { id: `choice-${index}` }))));
   }
 
   #edited(name) {
@@ -130,13 +130,8 @@ export class Upload {
   }
 }
 
-/** An ambiguous file's refusal ends with its choices, quoted: "Send column with one of: 'Men', 'Women'." */
-function choicesIn({ code, detail }, hint) {
-  if (hint === "expand" || (hint === "decimal" && code === "ambiguous_number")) return HINTS[hint].map((value) => ({ value }));
-  const listed = code === "ambiguous_file" && detail.split(` Send ${hint} with one of: '`)[1];
-  if (!listed) return [];
-  // A long name is cut short, maybe within a word. Some whole words of it are enough to choose it.
-  return listed.slice(0, -2).split(/', (?:…, )?'/).map((label) => ({ label, value: label.replace(/\s\S*…$|…$/, "") }));
+function choicesIn({ code, choices = [] }, hint) {
+  return hint === "expand" || (hint === "decimal" && code === "ambiguous_number") ? HINTS[hint] : choices;
 }
 
 function view(rates, request, status, title) {

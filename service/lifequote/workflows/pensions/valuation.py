@@ -20,7 +20,7 @@ from lifequote.forms.pensions.results import (
     ValuationResult,
 )
 from lifequote.forms.pensions.valuation import ValuationForm
-from lifequote.forms.records import FileReading, warn_of_bad_rows
+from lifequote.forms.records import FileReading, warn_of_rows
 from lifequote.forms.resolver import Resolver
 from lifequote.workflows.pensions.bad_rows import BadCensus
 from lifequote.workflows.pensions.census import checked_members
@@ -37,7 +37,7 @@ def value_members(census: Census, form: ValuationForm, skip_bad_rows: bool, reso
     bad.add(records.bad)
     if bad.count and not (skip_bad_rows and len(members)):
         raise BadCensus(bad, census.reading is not None, len(members) > 0)
-    warn_of_bad_rows(bad, resolver)
+    warn_of_rows(census.reading, bad, resolver)
     shocks = list(_shocks(form, scheme, members))
     require_affordable(members, scheme, 1 + len(shocks))
     values = value_census(members, scheme, with_outgo=True)

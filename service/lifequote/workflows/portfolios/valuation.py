@@ -18,7 +18,7 @@ from lifequote.forms.base import missing
 from lifequote.forms.portfolio_results import PolicyValued, PortfolioValuation, YearOfFlows
 from lifequote.forms.portfolios import PolicyBasis, PortfolioOptions
 from lifequote.forms.products.documents import ProductNamed
-from lifequote.forms.records import FileReading, warn_of_bad_rows
+from lifequote.forms.records import FileReading, warn_of_rows
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import rows_of
 from lifequote.workflows.portfolios.columns import FIELDS
@@ -75,7 +75,7 @@ class FileValuation:
         if self._bad.count == self._count:
             first = self._bad.first[0]
             raise InputError("no_usable_rows", f"No row could be valued. Line {first.line}: {first.reason}")
-        warn_of_bad_rows(self._bad, self._resolver)
+        warn_of_rows(self._records.reading, self._bad, self._resolver)
         if unused := self._records.reading.unused_columns:
             self._resolver.warn("columns_not_used", f"These columns were not read: {listed(unused)}.")
         listed_rows = pl.concat(self._listed).filter(pl.col("error").is_null()).drop("error") if self._listed else None

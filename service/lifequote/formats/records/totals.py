@@ -1,0 +1,47 @@
+"""Finds a total that passes for a record: the last row, holding the sum of those above it."""
+
+import polars as pl
+
+from lifequote.engine.errors import Caution
+from lifequote.formats.records.blocks import Block
+from lifequote.formats.records.other_rows import says_total
+
+# Among fewer rows, a record may well equal the sum of the others.
+ROWS_BEYOND_CHANCE = 10
+
+
+class RunningTotals:
+    def __init__(self, positions: dict[str, int]) -> None:
+        """`positions` has the column of each field of numbers."""
+        self._positions = positions
+        self._sums = dict.fromkeys(positions, 0.0)
+        self._count = 0
+        self.warnings: list[Caution] = []
+
+    def ends_in_total(self, rows: pl.DataFrame, block: Block, last_record: int) -> bool:
+        """`rows` are the block's records and bad rows, which a total counts too. `last_record` is a line."""
+        last = rows.filter(pl.col("line") == last_record).row(0, named=True)
+        earlier = rows["line"] < last_record
+        self._count += int(earlier.sum())
+        summed = []
+        for name, position in self._positions.items():
+            above = self._sums[name] + float(rows[name].filter(earlier).sum())
+            self._sums[name] += float(rows[name].sum())
+            if self._count >= 2 and last[name] and abs(last[name] - above) <= 0.005 + 1e-12 * abs(above):
+                summed.append(str(position))
+        return bool(summed) and self._is_total(block, last_record, summed)
+
+    def _is_total(self, block: Block, line: int, summed: list[str]) -> bool:
+        texts = block.cells.select(pl.all().cast(pl.String).str.strip_chars().replace("", None))
+        cells = {name: cell for name, cell in texts.filter(block.lines == line).row(0, named=True).items() if cell}
+        above = texts.filter((block.lines < line) & texts[summed[0]].is_not_null())
+        left_empty = any(name not in cells and not above[name].has_nulls() for name in above.columns if len(above))
+        if any(map(says_total, cells.values())):
+            return True
+        only_sums = len(cells) == len(summed)
+        if not (left_empty or only_sums):
+            return False
+        is_total = (left_empty and only_sums) or self._count >= ROWS_BEYOND_CHANCE
+        outcome = "was left out as their total" if is_total else "was kept as a record. If it is their total, remove it"
+        self.warnings.append(Caution("unlabelled_total", f"Line {line} is the sum of the rows above, and {outcome}."))
+        return is_total
