@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from lifequote.engine.arrays import Floats, Ints
 from lifequote.engine.mortality.laws import Law
 from lifequote.engine.studies.distribution_fits import DistributionLaw, distribution_of, fit_distribution
-from lifequote.engine.studies.experience import Experience, ages_in_words, r_squared, rate_of
+from lifequote.engine.studies.experience import Experience, ages_in_words, r_squared, rate_of, require_ages
 from lifequote.engine.studies.exposures import central_rates
 from lifequote.engine.studies.force_fits import ForceLaw, fit_to_experience, fit_to_rates, not_converged
 from lifequote.engine.studies.goodness import Goodness
