@@ -7,7 +7,9 @@ from datetime import date
 import pytest
 from python_calamine import CalamineWorkbook
 
-from lifequote.api.rate_cards import cards
+from lifequote.api.rate_cards import product_cards
+from lifequote.workflows import work
+from tests.api.quotes.shop import PLAIN, define
 
 CARD = {
     "ages": [40, 60],
@@ -16,6 +18,7 @@ CARD = {
     "interest": 0.05,
     "benefit": {"type": "endowment", "sum_assured": 1},
 }
+INDIVIDUAL = {"safety_margin": {"method": "individual", "confidence": 0.9}}
 
 
 def test_the_standard_ultimate_table(post):
@@ -60,7 +63,7 @@ def test_files_hold_the_rows_and_a_sheet_for_each_mortality(client, post):
         ({"mortalities": {"a": "nothing"}}, "table_not_found", "/mortalities/a"),
         ({"ages": {"min": 0, "max": 150}, "terms": {"min": 1, "max": 150}}, "too_much_work", ""),
         (
-            {"ages": {"min": 0, "max": 99}, "terms": {"min": 1, "max": 99}, "premium": {"frequency": 52}},
+            {"ages": {"min": 0, "max": 99}, "terms": {"min": 1, "max": 150}, "premium": {"frequency": 52}} | INDIVIDUAL,
             "too_much_work",
             "",
         ),
@@ -72,7 +75,7 @@ def test_refusals(refusal, change, code, pointer):
 
 
 def test_a_card_that_runs_too_long_is_stopped(refusal, monkeypatch):
-    monkeypatch.setattr(cards, "MAX_SECONDS", -1)
+    monkeypatch.setattr(work, "MAX_SECONDS_SPENT", 0)
     assert refusal("/v1/rate-cards", CARD)["code"] == "too_much_work"
 
 
@@ -105,6 +108,27 @@ def test_each_product_card_has_the_cents_of_its_quotes(client):
             for row in card["rows"][:: len(card["rows"]) // 4 + 1]:
                 quote = quoted(client, product["code"], card, row, **options)["responses"][0]["body"]
                 assert (row["instalment"], row["annual_premium"]) == (quote["instalment"], quote["annual_premium"])
+
+
+def test_a_class_for_either_sex_is_on_the_card_beside_classes_by_sex(fresh_client):
+    classes = [{"smoker": True}, {"sex": "male", "smoker": False}, {"sex": "female", "smoker": False}]
+    classes += [{"underwriting_class": "preferred"}]
+    rated = [each | {"mortality": {"table": "sult", "multiplier": 1 + at}} for at, each in enumerate(classes)]
+    code = define(fresh_client, rate_classes=rated)
+    card = fresh_client.get(f"/v1/products/{code}/rate-card?term=10&min_age=60").json()
+    assert [(row["sex"], row["smoker"]) for row in card["rows"]] == [(c.get("sex"), c.get("smoker")) for c in classes]
+    for row in card["rows"]:
+        man = row | {"sex": row["sex"] or "male", "smoker": row["smoker"] is not False}
+        assert quoted(fresh_client, code, card, man)["responses"][0]["body"]["instalment"] == row["instalment"]
+
+
+def test_a_slow_product_card_is_refused_before_any_pricing(fresh_client, monkeypatch):
+    limits = PLAIN["limits"] | {"age": {"min": 20, "max": 99}, "terms": {"min": 1, "max": 30}}
+    couple = {"status": "joint", "dependence": {"common_shock": 0.001}}
+    code = define(fresh_client, limits=limits, rate_classes=[{"mortality": "sult"}], frequencies=[1, 52], **couple)
+    monkeypatch.delattr(product_cards, "Pricer")
+    crowded = fresh_client.get(f"/v1/products/{code}/rate-card?frequency=52").json()
+    assert crowded["errors"][0]["code"] == "too_much_work"
 
 
 def test_a_product_card_covers_what_is_on_offer(client):

@@ -6,8 +6,9 @@ from string import Formatter
 
 import pytest
 
-from lifequote.web import languages, note_figures
+from lifequote.web import languages
 from lifequote.web.languages import catalogue, preferred_language
+from lifequote.workflows import work
 from tests.conftest import empty_database, serving
 
 MARKUP = '<script>alert("{x}")</script> & {{ 7 * 7 }}'
@@ -239,9 +240,14 @@ def test_refusals(client, path, status):
     assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
 
 
-def test_a_note_that_falls_behind_is_refused(client, monkeypatch):
-    monkeypatch.setattr(note_figures, "MAX_SECONDS", 0)
-    monkeypatch.setattr(note_figures, "HEAD_START_SECONDS", -1)
+def test_sentences_that_depend_on_the_quote_stand_apart(service):
+    body = QUOTE | {"product": "endowment-mx", "riders": ["accidental_death"]}
+    html = html_of(service, f"/v1/quotes/{service.post('/v1/quotes', json=body).json()['id']}/illustration")
+    assert re.findall(r"[a-z]\.[A-Z]\w*", text_of(html)) == []
+
+
+def test_a_note_that_outruns_its_estimate_is_stopped(client, monkeypatch):
+    monkeypatch.setattr(work, "MAX_SECONDS_SPENT", 0)
     assert client.get("/v1/products/term-mx/technical-note").json()["errors"][0]["code"] == "too_much_work"
 
 

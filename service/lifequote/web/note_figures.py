@@ -1,7 +1,6 @@
 """The figures of a technical note, from the code that prices quotes."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -9,7 +8,6 @@ from decimal import Decimal
 import numpy as np
 
 from lifequote.engine.arrays import Floats
-from lifequote.engine.errors import InputError
 from lifequote.engine.life.guaranteed_values import extended_cover, surrender_values
 from lifequote.forms.mortality import resolve_mortality
 from lifequote.forms.products.limits import choices
@@ -17,14 +15,14 @@ from lifequote.forms.quotes import Traits
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import with_nulls
 from lifequote.workflows.products.catalogue import Product
+from lifequote.workflows.quotes.costs import Costs
 from lifequote.workflows.quotes.eligibility import Person, Plan
 from lifequote.workflows.quotes.pricing import Pricer, overflow_refused
 from lifequote.workflows.quotes.rounding import settle
 from lifequote.workflows.quotes.schedules import reserves_for, schedule_of
+from lifequote.workflows.work import Allowance
 
-# In processor time. The work stops as soon as it falls behind this pace, and not only when the time is up.
-MAX_SECONDS = 30
-HEAD_START_SECONDS = 2  # for imports on first use
+MAX_LINES = 4  # as many as a chart has dashes for
 MAX_COMPARED = 6  # as many columns as fit across a page
 MAX_YEARS_SHOWN = 120
 _OPTIONS = ("term", "premium_term", "deferral")
@@ -37,14 +35,16 @@ class Specimen:
 
     def __init__(self, product: Product, rate_class: int, resolver: Resolver) -> None:
         self._definition, self._resolver = product.definition, resolver
-        self._deadline = time.thread_time() + HEAD_START_SECONDS
         self._rate_class = rate_class
         self.plan = _plan_for_every_age(product)
         self.amount = _round_amount(product)
         self.ages = choices(self._definition.limits.age)
         self.some_ages = [age for age in self.ages if age % 5 == 0 or age in (self.ages[0], self.ages[-1])]
-        columns = len(self._definition.rate_classes) + 2 * MAX_COMPARED
-        self._seconds_a_case = MAX_SECONDS / (len(self.ages) + len(self.some_ages) * columns)
+        self.few_ages = spread(self.some_ages, MAX_LINES)
+        offered = {name: choices(getattr(self._definition.limits, f"{name}s")) for name in _OPTIONS}
+        self._compared = {name: spread(values, MAX_COMPARED) for name, values in offered.items() if len(values) > 1}
+        advice = "Use fewer rate classes or ages, a portfolio margin, or a table in place of a law."
+        self._allowance = Allowance(self._cost(), "Pricing the note's tables", advice)
 
     def classes(self, rate_class: int | None = None) -> list[int]:
         """Of each life. A partner is of the other sex, where the product has such a class."""
@@ -75,14 +75,12 @@ class Specimen:
 
     def by_option(self) -> dict[str, dict[int, list[float | None]]]:
         """The same for each term, premium term and deferral, where there is a choice. None where it is not sold."""
-        offered = {name: choices(getattr(self._definition.limits, f"{name}s")) for name in _OPTIONS}
         return {
             name: {
                 years: [self._gross(_with_option(self._at(age), name, years)) for age in self.some_ages]
-                for years in spread(values, MAX_COMPARED)
+                for years in values
             }
-            for name, values in offered.items()
-            if len(values) > 1
+            for name, values in self._compared.items()
         }
 
     def riders(self, age: int) -> Row:
@@ -94,7 +92,7 @@ class Specimen:
 
     def values(self, age: int) -> dict[int, Row]:
         """The reserve and the guaranteed values, by years from the start."""
-        self._keep_to_time()
+        self._allowance.check()
         names = ["reserve", "surrender_value", "paid_up_sum"] if self._definition.surrender else ["reserve"]
         rows = schedule_of(self._at(age), self.amount, self._resolver)[: MAX_YEARS_SHOWN + 1]
         return {row.time: {name: getattr(row, name) for name in names} for row in rows}
@@ -124,17 +122,20 @@ class Specimen:
         return sum(self._pricer(plan).figures(self.amount).parts)
 
     def _pricer(self, plan: Plan) -> Pricer:
-        self._keep_to_time()
+        self._allowance.check()
         return Pricer(plan, self._resolver)
 
-    def _keep_to_time(self) -> None:
-        self._deadline += self._seconds_a_case
-        if time.thread_time() > self._deadline:
-            raise InputError(
-                "too_much_work",
-                f"The note's tables would take over {MAX_SECONDS} seconds to price. Use fewer rate classes or ages, a "
-                "portfolio margin, or a table in place of a law.",
-            )
+    def _cost(self) -> float:
+        """Of every table in the note."""
+        definition, plan, costs = self._definition, self.plan, Costs(self._definition, self._resolver)
+        columns = [plan] * len(definition.rate_classes) + [replace(plan, riders=tuple(definition.riders.offered()))]
+        columns += [_with_option(plan, name, years) for name, values in self._compared.items() for years in values]
+        return (
+            2 * len(self.ages) * costs.premium(plan)
+            + len(self.some_ages) * sum(map(costs.premium, columns))
+            + len(self.few_ages) * costs.schedule(plan)
+            + (costs.size(plan).extended_cover() if definition.surrender else 0)
+        )
 
 
 def spread(values: Sequence[int], most: int) -> list[int]:

@@ -10,13 +10,12 @@ from lifequote.forms.resolver import Resolver
 from lifequote.web.charts import Series
 from lifequote.web.documents import drawn, render
 from lifequote.web.languages import Language, Voice
-from lifequote.web.note_figures import MAX_COMPARED, Row, Specimen, spread
+from lifequote.web.note_figures import MAX_COMPARED, MAX_LINES, Row, Specimen
 from lifequote.web.note_wording import Describer
 from lifequote.workflows.products.catalogue import Product
 from lifequote.workflows.products.pinning import read_tables
 from lifequote.workflows.services import Services
 
-MAX_LINES = 4  # as many as a chart has dashes for
 _PLACES = {"premium_annuity": 6, "extended_term": 2}
 
 
@@ -90,7 +89,7 @@ def _comparisons(say: Voice, specimen: Specimen) -> list[Exhibit]:
 
 
 def _by_duration(say: Voice, specimen: Specimen) -> list[Exhibit]:
-    values = {age: specimen.values(age) for age in spread(specimen.some_ages, MAX_LINES)}
+    values = {age: specimen.values(age) for age in specimen.few_ages}
     title, elapsed = say("note.reserves"), say("term.years_from_start")
     labels = {age: say("note.issued_at", age=age) for age in values}
     reserves = {age: {when: row["reserve"] for when, row in rows.items()} for age, rows in values.items()}

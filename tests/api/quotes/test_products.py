@@ -163,9 +163,15 @@ def test_a_table_need_reach_only_the_age_at_end(shop):
     assert preview(shop, asking(code, term=20))["term"] == 20
 
 
-def test_a_product_too_slow_to_try_is_refused(shop, monkeypatch):
-    monkeypatch.setattr(trial, "HEAD_START_SECONDS", -1)
-    assert fault(shop.put("/v1/products/slow", json=PLAIN)) == ("too_much_work", "")
+def test_a_product_too_slow_to_try_is_refused_before_any_pricing(shop, monkeypatch):
+    monkeypatch.delattr(trial, "Pricer")
+    slow = PLAIN | {
+        "status": "last_survivor",
+        "dependence": {"bereavement_multiplier": 2},
+        "frequencies": [52],
+        "safety_margin": {"method": "individual", "confidence": 0.9},
+    }
+    assert fault(shop.put("/v1/products/slow", json=slow)) == ("too_much_work", "")
 
 
 def test_an_expense_that_never_falls_due_is_pointed_out(shop):

@@ -1,7 +1,6 @@
 """Answers each item of a batch as its own route would."""
 
 import logging
-import time
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
@@ -18,6 +17,7 @@ from lifequote.forms.resolver import TableLookup
 from lifequote.store.keys import Caller
 from lifequote.workflows.quotes.records import preview
 from lifequote.workflows.services import Services
+from lifequote.workflows.work import Stopwatch
 
 # No item starts once the batch has used either. What an item costs is not known until it has run.
 MAX_SECONDS = 10
@@ -31,10 +31,10 @@ logger = logging.getLogger(__name__)
 def answer_all(items: Sequence[Any], routes: Mapping[str, Route], caller: Caller, services: Services) -> str:
     """The response as JSON. Each result is JSON already, and is not read again."""
     lookup = cache(services.tables.get)  # so that every item meets the same version of a table
-    deadline, size, answers = time.thread_time() + MAX_SECONDS, 0, []
+    stopwatch, size, answers = Stopwatch(), 0, []
     for item in items:
         try:
-            if size >= MAX_ANSWER_BYTES or time.thread_time() >= deadline:
+            if size >= MAX_ANSWER_BYTES or stopwatch.seconds >= MAX_SECONDS:
                 raise _not_started()
             status, body = 200, _calculate(validated(BatchItem, item), routes, caller, services, lookup)
         except Exception as error:

@@ -1,7 +1,7 @@
 """One contract over a grid of mortalities, terms and ages."""
 
-import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from lifequote.api.errors import Fault
 from lifequote.api.rate_cards.schemas import RateCard, RateCardRequest, RateCardRow
 from lifequote.engine.errors import InputError, within
-from lifequote.engine.life.contract import Contract
 from lifequote.engine.life.lives import Lives
 from lifequote.engine.life.status import Status
+from lifequote.engine.mortality.tables import MortalityTable
 from lifequote.engine.portfolio.plans import Plan
+from lifequote.engine.portfolio.pricing import shares_work_across_ages
 from lifequote.engine.portfolio.rate_card import premiums_by_age
 from lifequote.formats.export import Grid
 from lifequote.forms.base import json_pointer
@@ -20,29 +21,28 @@ from lifequote.forms.mortality import resolve_mortality
 from lifequote.forms.products.limits import choices
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import as_rows, with_nulls
+from lifequote.workflows.work import Allowance, Size, dates_a_year, years_for_life
 
 MAX_CELLS = 20_000
-MAX_PAYMENTS = 10_000_000  # cells, times years, times payments a year
-MAX_SECONDS = 20
-_YEARS_OF_LIFE = 100
-_CONTINUOUS_COSTS = 12
 
 
 def rate_card(request: RateCardRequest, resolver: Resolver) -> RateCard:
-    ages, deadline = list(choices(request.ages)), Deadline()
-    require_few_cells(len(ages) * len(request.listed_terms()) * len(request.mortalities), MAX_CELLS)
+    ages = list(choices(request.ages))
+    require_few_cells(len(ages) * len(request.listed_terms()) * len(request.mortalities))
     contracts = [
         request.filled({"term": term}, {}).on(Lives(()), Status(), 1, resolver) for term in request.listed_terms()
     ]
-    _require_few_payments(len(ages) * len(request.mortalities), contracts)
-    rows: list[RateCardRow] = []
+    columns = []
     for name, key, form in request.named_mortalities():
         pointer = json_pointer(["mortalities", key])
         with within(pointer):
             mortality = resolve_mortality(form, resolver)
-        for contract in contracts:
-            deadline.check()
-            rows += _rows(name, pointer, Plan(contract, (mortality,)), ages)
+        columns += [(name, pointer, Plan(contract, (mortality,))) for contract in contracts]
+    allowance = card_allowance(sum(column_cost(plan, ages) for _, _, plan in columns))
+    rows: list[RateCardRow] = []
+    for name, pointer, plan in columns:
+        allowance.check()
+        rows += _rows(name, pointer, plan, ages)
     failed = [row.error for row in rows if row.error]
     if len(failed) == len(rows):
         raise InputError(failed[0].code, failed[0].detail, failed[0].pointer)
@@ -51,29 +51,34 @@ def rate_card(request: RateCardRequest, resolver: Resolver) -> RateCard:
     return RateCard(rows=rows, **resolver.stamp())
 
 
-class Deadline:
-    """For the work that the counts cannot foresee, such as cover for life under a law that runs for centuries."""
-
-    def __init__(self) -> None:
-        self._at = time.thread_time() + MAX_SECONDS
-
-    def check(self) -> None:
-        if time.thread_time() > self._at:
-            raise InputError("too_much_work", f"The card takes over {MAX_SECONDS} seconds. Ask for a part at a time.")
-
-
-def require_few_cells(count: int, limit: int) -> None:
-    if count > limit:
-        raise InputError("too_much_work", f"The card has {count:,} cells, and the limit is {limit:,}. Ask for fewer.")
-
-
-def _require_few_payments(lives: int, contracts: list[Contract]) -> None:
-    frequencies = contracts[0].premium.frequency, contracts[0].benefit.claim_frequency
-    per_year = max(_CONTINUOUS_COSTS if each == "continuous" else each for each in frequencies)
-    payments = lives * per_year * sum(contract.benefit.end or _YEARS_OF_LIFE for contract in contracts)
-    if payments > MAX_PAYMENTS:
-        detail = f"The cells have {payments:,} payment dates in all, and the limit is {MAX_PAYMENTS:,}. Ask for fewer."
+def require_few_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        detail = f"The card has {count:,} cells, and the limit is {MAX_CELLS:,}. Ask for fewer."
         raise InputError("too_much_work", detail)
+
+
+def card_allowance(cost: float) -> Allowance:
+    return Allowance(cost, "The card", "Ask for fewer ages or terms at a time.")
+
+
+def column_cost(plan: Plan, ages: list[int]) -> float:
+    contract = plan.contract
+    frequencies = contract.premium.frequency, contract.benefit.claim_frequency
+    years = contract.benefit.end or _years_for_life(plan, ages)
+    size = Size(years, dates_a_year(frequencies), "continuous" in frequencies, len(contract.expenses), contract.margin)
+    if not shares_work_across_ages(plan):
+        return len(ages) * size.price()
+    return size.prices_across(len(ages), on_law=not isinstance(plan.mortalities[0].source, MortalityTable))
+
+
+def _years_for_life(plan: Plan, ages: list[int]) -> int:
+    """From the youngest age that the mortality has."""
+    contract = plan.contract
+    for age in sorted(ages):
+        with suppress(InputError):
+            lives = Lives((plan.mortalities[0].lifetime(age),))
+            return years_for_life(lives, contract.status, contract.interest, contract.benefit.sums.growth_rate)
+    return 1
 
 
 def _rows(name: str, pointer: str, plan: Plan, ages: list[int]) -> list[RateCardRow]:

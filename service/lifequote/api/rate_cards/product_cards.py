@@ -1,16 +1,18 @@
 """What a product costs for each class, term and age, to the cent of a quote."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from lifequote.api.rate_cards.cards import MAX_CELLS, Deadline, require_few_cells
+from lifequote.api.rate_cards.cards import card_allowance, column_cost, require_few_cells
 from lifequote.api.rate_cards.schemas import ProductCardQuery, ProductCardRow, ProductRateCard
 from lifequote.engine.errors import InputError
 from lifequote.engine.portfolio import plans
+from lifequote.engine.portfolio.pricing import shares_work_across_ages
 from lifequote.engine.portfolio.rate_card import premiums_by_age
 from lifequote.forms.products.documents import ProductNamed
 from lifequote.forms.products.limits import choices
@@ -20,24 +22,25 @@ from lifequote.forms.quotes import Options, Traits
 from lifequote.forms.resolver import Resolver
 from lifequote.workflows.products.catalogue import Product
 from lifequote.workflows.quotes.contracts import contract_for, mortality_for
+from lifequote.workflows.quotes.costs import Costs
 from lifequote.workflows.quotes.eligibility import Plan, plan_for, require_amount
 from lifequote.workflows.quotes.offers import payable, warn_of_product
 from lifequote.workflows.quotes.pricing import Pricer, overflow_refused
 from lifequote.workflows.quotes.rounding import Figures, settle
-
-# Where riders, an annuity or a second life have each cell priced on its own.
-MAX_SINGLE_CELLS = 5000
+from lifequote.workflows.work import Allowance
 
 
 def product_card(product: Product, query: ProductCardQuery, resolver: Resolver) -> ProductRateCard:
-    definition, deadline = product.definition, Deadline()
+    definition, costs = product.definition, Costs(product.definition, resolver)
     amount, columns = _amount(product, query), _eligible(product, query)
     first = columns[0][0]
     amount = payable(first, amount)
+    paired = [(column, _across_ages(column[0], amount, resolver)) for column in columns]
+    allowance = card_allowance(sum(_cost(column, together, costs) for column, together in paired))
     rows = [
         _row(plan, premium)
-        for column in columns
-        for plan, premium in zip(column, _premiums(column, amount, resolver, deadline), strict=True)
+        for column, together in paired
+        for plan, premium in zip(column, _premiums(column, together, amount, resolver, allowance), strict=True)
         if premium.instalment >= (definition.limits.min_instalment or product.cent)
     ]
     if too_small := sum(map(len, columns)) - len(rows):
@@ -75,12 +78,11 @@ def _eligible(product: Product, query: ProductCardQuery) -> list[list[Plan]]:
         choices(listed) if listed and getattr(query, name) is None else [getattr(query, name)]
         for name, listed in offered.items()
     ]
-    count = len(ages) * len(classes) * int(np.prod([len(each) for each in years]))
-    require_few_cells(count, MAX_CELLS if _across_ages(product, query.riders) else MAX_SINGLE_CELLS)
+    require_few_cells(len(ages) * len(classes) * math.prod(map(len, years)))
     refusal = InputError("out_of_range", f"The product's ages are {limits.age.min} to {limits.age.max}.", "/min_age")
     shared = query.model_dump(include={"frequency", "income_frequency", "riders"})
     columns = []
-    for pair, *chosen in itertools.product(classes, *years) if ages else ():
+    for pair, chosen in itertools.product(classes, itertools.product(*years)) if ages else ():
         options, column = Options.model_validate(shared | dict(zip(offered, chosen, strict=True))), []
         for age in ages:
             try:
@@ -93,28 +95,40 @@ def _eligible(product: Product, query: ProductCardQuery) -> list[list[Plan]]:
     return [column for column in columns if column]
 
 
-def _people(classes: Any, age: int, query: ProductCardQuery) -> Iterator[tuple[float, Traits]]:
+def _people(classes: Sequence[RateClass], age: int, query: ProductCardQuery) -> Iterator[tuple[float, Traits]]:
+    """Where a class is for either sex or habit, anyone will do, and the other classes may need to be told which."""
     lives = (age, query.table_rating), (age + (query.age_difference or 0), 0)
     for rate_class, (own_age, rating) in zip(classes, lives, strict=False):
-        yield float(own_age), Traits(**_described(rate_class), table_rating=rating)
+        sex, smoker, named = rate_class.sex or "female", bool(rate_class.smoker), rate_class.underwriting_class
+        yield float(own_age), Traits(sex=sex, smoker=smoker, underwriting_class=named, table_rating=rating)
 
 
-def _across_ages(product: Product, riders: Sequence[str]) -> bool:
-    return product.definition.annuity is None and product.definition.lives == 1 and not riders
+def _across_ages(first: Plan, amount: Decimal, resolver: Resolver) -> plans.Plan | None:
+    """A column's plan for the engine, if that can price all its ages at once."""
+    definition = first.product.definition
+    if definition.annuity or definition.lives > 1 or first.riders:
+        return None
+    plan = plans.Plan(contract_for(first, amount, resolver), (mortality_for(definition, first.people[0], resolver),))
+    return plan if shares_work_across_ages(plan) else None
 
 
-def _premiums(column: list[Plan], amount: Decimal, resolver: Resolver, deadline: Deadline) -> Iterator[Premium]:
-    first = column[0]
-    if not _across_ages(first.product, first.riders):
+def _cost(column: list[Plan], together: plans.Plan | None, costs: Costs) -> float:
+    if together is None:
+        return len(column) * costs.premium(column[0])
+    return column_cost(together, [int(plan.people[0].age) for plan in column])
+
+
+def _premiums(
+    column: list[Plan], together: plans.Plan | None, amount: Decimal, resolver: Resolver, allowance: Allowance
+) -> Iterator[Premium]:
+    if together is None:
         for plan in column:
-            deadline.check()
+            allowance.check()
             yield Pricer(plan, resolver).premium(amount)
         return
-    deadline.check()
-    mortality = mortality_for(first.product.definition, first.people[0], resolver)
-    priced = plans.Plan(contract_for(first, amount, resolver), (mortality,))
+    allowance.check()
     with overflow_refused():
-        figures, faults = premiums_by_age(priced, np.array([[plan.people[0].age] for plan in column]))
+        figures, faults = premiums_by_age(together, np.array([[plan.people[0].age] for plan in column]))
     if faults:
         raise faults[0].error
     for plan, gross in zip(column, figures["gross_premium"].tolist(), strict=True):

@@ -112,16 +112,19 @@ class LawLives:
 ManyLives = TableLives | LawLives
 
 
-def many_lives(mortality: Mortality, ages: Floats) -> ManyLives | None:
-    """Newly selected lives of these ages. None under a law that changes from year to year."""
+def serves_many_ages(mortality: Mortality) -> bool:
+    """A law that changes from year to year does not."""
+    return isinstance(mortality.source, MortalityTable) or not (mortality.improvement or mortality.timed_extras)
+
+
+def many_lives(mortality: Mortality, ages: Floats) -> ManyLives:
+    """Newly selected lives of these ages, on a mortality that `serves_many_ages`."""
     ages = ages + mortality.age_shift
     if isinstance(mortality.source, MortalityTable):
         cohorts = _cohorts(mortality)
         whole = np.floor(ages)
         rows = np.where(ages < 0, np.inf, whole).clip(max=len(cohorts.years) - 1).astype(np.intp)
         return TableLives(cohorts, rows, None if (ages == whole).all() else ages - whole)
-    if mortality.improvement or mortality.timed_extras:
-        return None
     require_valid_force(mortality.source, max(float(ages.min()), mortality.source.first_age))
     return LawLives(LawLifetime(mortality.source, 0.0, mortality.multiplier, mortality.flat_extra), ages)
 

@@ -11,7 +11,7 @@ from lifequote.engine.errors import InputError, not_finite
 from lifequote.engine.grid import Grid, make_grid
 from lifequote.engine.life.margins import PortfolioMargin
 from lifequote.engine.life.policy import require_no_negative_amount, valuation_for
-from lifequote.engine.mortality.many_lives import ManyLives, TableLives, many_lives
+from lifequote.engine.mortality.many_lives import ManyLives, TableLives, many_lives, serves_many_ages
 from lifequote.engine.portfolio.across_ages import AcrossAges
 from lifequote.engine.portfolio.one_age import OneAge
 from lifequote.engine.portfolio.plans import Fault, Plan, Priced, Selection
@@ -50,15 +50,21 @@ def in_sets(
                 yield Fault(which, not_finite())
 
 
+def shares_work_across_ages(plan: Plan) -> bool:
+    """At whole ages. Any other plan is priced one age at a time."""
+    first, *others = plan.mortalities
+    return not others and isinstance(plan.contract.margin, PortfolioMargin | None) and serves_many_ages(first)
+
+
 def _across_ages(plan: Plan, ages: Floats, times: Floats) -> Iterator[tuple[Selection, Priced]]:
     contract = plan.contract
-    if len(plan.mortalities) > 1 or not isinstance(contract.margin, PortfolioMargin | None):
+    if not shares_work_across_ages(plan):
         return
     distinct, rows = _distinct(ages)
     lives = many_lives(plan.mortalities[0], distinct)
     smooth = "continuous" in (contract.benefit.claim_frequency, contract.premium.frequency)
     # Continuous payments need each birthday in the grid, and exact ages do not share theirs.
-    if lives is None or (smooth and isinstance(lives, TableLives) and lives.into_year is not None):
+    if smooth and isinstance(lives, TableLives) and lives.into_year is not None:
         return
     usable = lives.has_rates_for(contract.benefit.end or math.inf)
     if not usable.any():

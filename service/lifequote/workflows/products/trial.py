@@ -1,7 +1,6 @@
 """Proves, before a product is stored, that it can be priced across its own limits."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,14 +15,13 @@ from lifequote.forms.products.limits import Limits, choices
 from lifequote.forms.quotes import FlatExtra, Traits
 from lifequote.forms.resolver import Resolver
 from lifequote.workflows.products.catalogue import Product
+from lifequote.workflows.quotes.costs import Costs
 from lifequote.workflows.quotes.eligibility import Person, Plan
 from lifequote.workflows.quotes.pricing import Pricer
 from lifequote.workflows.quotes.schedules import schedule_of
+from lifequote.workflows.work import MAX_SECONDS, Allowance
 
-# In processor time. The trial stops as soon as it falls behind this pace, and not only when the time is up.
-MAX_SECONDS = 15
-MAX_SECONDS_A_CASE = 0.25  # which also bounds the work of a quote
-HEAD_START_SECONDS = 0.8  # for imports on first use
+MAX_SECONDS_A_CASE = 0.25  # on average, which also bounds the work of a quote
 
 _PLACES_IN_PRODUCT = {"/method": "/reserve/method", "/times": "/safety_margin", "/premium": "/limits"}
 
@@ -41,8 +39,9 @@ def try_out(product: Product, resolver: Resolver) -> None:
     _require_rates(definition, resolver)
     _warn_of_idle_expenses(definition, resolver)
     cases, dearest = list(_cases(product)), 0 * product.cent
-    deadline = time.thread_time() + HEAD_START_SECONDS
+    allowance = _allowance(cases, Costs(definition, resolver))
     for plan, in_full in cases:
+        allowance.check()
         with _naming(plan):
             pricer = Pricer(plan, resolver)
             dearest = max(dearest, pricer.premium(amounts.max).instalment)
@@ -50,16 +49,18 @@ def try_out(product: Product, resolver: Resolver) -> None:
                 raise InputError("premium_too_small", "Its least amount costs nothing. Raise the limit.", "/limits")
             if in_full:
                 schedule_of(plan, amounts.max, resolver)
-        deadline += min(MAX_SECONDS / len(cases), MAX_SECONDS_A_CASE)
-        if time.thread_time() > deadline:
-            raise InputError(
-                "too_much_work",
-                f"The product is too slow to price in each of the {len(cases):,} corners of its limits. Use fewer "
-                "rate classes or instalments, a portfolio margin, or a table in place of a law.",
-            )
     if dearest < (definition.limits.min_instalment or 0):
         detail = f"No quote reaches min_instalment: the greatest instalment found is {dearest}."
         raise InputError("premium_too_small", detail, "/limits/min_instalment")
+
+
+def _allowance(cases: list[tuple[Plan, bool]], costs: Costs) -> Allowance:
+    return Allowance(
+        sum(2 * costs.premium(plan) + in_full * costs.schedule(plan) for plan, in_full in cases),
+        f"Pricing the {len(cases):,} corners of the product's limits",
+        "Use fewer rate classes or instalments, a portfolio margin, or a table in place of a law.",
+        min(MAX_SECONDS, MAX_SECONDS_A_CASE * len(cases)),
+    )
 
 
 def _require_rates(definition: ProductForm, resolver: Resolver) -> None:

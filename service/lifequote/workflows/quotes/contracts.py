@@ -22,21 +22,25 @@ from lifequote.workflows.quotes.eligibility import Person, Plan
 
 
 def contract_for(plan: Plan, sum_assured: float | Decimal, resolver: Resolver) -> Contract:
-    """Without riders, fee or tax. Under a modal factor its premiums are yearly, since the factor applies to those."""
+    """Without riders, fee or tax."""
     definition, benefit = plan.product.definition, plan.product.definition.benefit
     assert benefit is not None
     sums = schedule(float(sum_assured), benefit.growth)
-    frequency = 1 if str(plan.frequency) in definition.modal_factors else plan.frequency
     paid_while = resolve_status(benefit.premium_status, 2) if benefit.premium_status else None
     return Contract(
         lives_for(plan, resolver),
         interest_of(definition, resolver),
         Benefit(benefit.type, sums, plan.term, claim_frequency=CLAIM_FREQUENCIES[benefit.timing]),
         resolve_status(definition.status, definition.lives),
-        PremiumPlan(frequency, term=plan.premium_term, status=paid_while),
+        PremiumPlan(priced_frequency(plan), term=plan.premium_term, status=paid_while),
         expenses_of(definition),
         margin_of(definition),
     )
+
+
+def priced_frequency(plan: Plan) -> int:
+    """Under a modal factor the engine's premiums are yearly, since the factor applies to those."""
+    return 1 if str(plan.frequency) in plan.product.definition.modal_factors else plan.frequency
 
 
 def annuity_for(plan: Plan, income: float | Decimal) -> Annuity:
