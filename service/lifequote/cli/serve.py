@@ -1,5 +1,6 @@
 """`lifequote serve` and `lifequote migrate`."""
 
+import gc
 import logging.config
 import os
 import socket
@@ -83,11 +84,16 @@ def _serve(host: str, port: int, workers: int) -> None:
 
 def worker() -> "FastAPI":
     """The app, in a process that does nothing else."""
+    # What start-up builds lives for ever. Searching it for garbage would slow the start, and later pause every request.
+    gc.disable()
     from lifequote.api.app import create_app
 
+    app = create_app()
+    gc.freeze()
+    gc.enable()
     # A quick request needs the interpreter several times, and waits this long each time that heavy work has it.
     sys.setswitchinterval(0.001)
-    return create_app()
+    return app
 
 
 def _addresses(host: str, port: int) -> list[str]:
