@@ -11,7 +11,8 @@ import polars as pl
 
 from lifequote.api.pensions.census import value_file
 from lifequote.api.pensions.examples import FINAL_SALARY
-from lifequote.forms.pensions.valuation import CensusHints
+from lifequote.forms.pensions.valuation import CensusHints, ValuationForm
+from lifequote.forms.resolver import Resolver
 
 SIZES = (10_000, 100_000)
 MOST_RATIO = 12
@@ -48,7 +49,8 @@ def main():
     files = [census(size) for size in SIZES]
     print(f"| Census | {SIZES[0]:,} members | {SIZES[1]:,} members | Ratio (at most {MOST_RATIO}) |\n|---|---|---|---|")
     for name, changes in CASES.items():
-        runs = [partial(value_file, file, CensusHints(), FINAL_SALARY | changes, tables=None) for file in files]
+        form = ValuationForm.model_validate(FINAL_SALARY | changes)
+        runs = [partial(value_file, file, CensusHints(), form, Resolver(None)) for file in files]
         small, large = np.min([[seconds(run) for run in runs] for _ in range(3)], axis=0)
         print(f"| {name} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |", flush=True)
 

@@ -40,7 +40,7 @@ def test_a_bad_row_fails_the_command_unless_it_is_skipped(value, folder):
     assert refused.exit_code == 1 and "Line 5: salary must be" in refused.output
     assert not (folder / "report.xlsx").exists()
     skipped = value("bad.csv --valuation plan.json -o report.xlsx --skip-bad-rows")
-    assert skipped.exit_code == 0 and "Left out, line 5" in skipped.stderr
+    assert skipped.exit_code == 3 and "Left out, line 5" in skipped.stderr
     assert (folder / "report.xlsx").read_bytes().startswith(b"PK")
 
 

@@ -49,13 +49,14 @@ def test_each_result_goes_to_its_file(value, tmp_path):
 
 def test_a_row_left_out_shows_in_the_exit_status(value):
     result = value("--bases", json.dumps({"only": BASIS}), policies=POLICIES + "C,3,0,10,1\n")
-    assert (result.exit_code, "Line 4: There is no rate at age 3" in result.stderr) == (3, True)
+    assert (result.exit_code, "line 4: There is no rate at age 3" in result.stderr) == (3, True)
 
 
 def test_a_refusal_leaves_earlier_results_alone(value, tmp_path):
     (tmp_path / "out.csv").write_text("last month")
     assert value("-o", "out.csv").exception.code == "no_usable_rows"
-    assert value("--bases", "bases.json", "-o", "book.csv").exception.code == "duplicate_name"
-    assert "cannot be written" in value("--bases", "bases.json", "-o", "nowhere/out.csv").exception.detail
+    assert value("--bases", "bases.json", "-o", "book.csv").exit_code == 2
+    assert value("--bases", "bases.json", "-o", "nowhere/out.csv").exit_code == 2
+    assert value("--bases", "bases.json", "-o", "out.csv", "--totals", "out.csv").exit_code == 2
     assert sorted(path.name for path in tmp_path.iterdir()) == ["bases.json", "book.csv", "out.csv"]
     assert (tmp_path / "out.csv").read_text() == "last month"

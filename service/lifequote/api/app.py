@@ -59,6 +59,7 @@ class Service(FastAPI):
         app: ASGIApp = _Shortcut(super().build_middleware_stack(), self.routes)
         if origins := self.services.settings.cors_origins:
             exposed = ["Content-Disposition", "Idempotent-Replayed", "Location", "Retry-After", "X-Request-ID"]
+            exposed += ["Lifequote-Policies-Valued", "Lifequote-Rows-Left-Out", "Lifequote-Warnings"]
             app = CORSMiddleware(app, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed)
         return Envelope(app, self.metrics, self.access_log)
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Query, Response
 
 from lifequote.formats.export import Grid, to_csv, to_xlsx
+from lifequote.forms.results import Notice
 from lifequote.web.charts import SVG_MEDIA_TYPE
 
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
@@ -49,3 +50,8 @@ def attachment(format: Literal["csv", "xlsx"], name: str, content: bytes) -> Res
     filename = re.sub(r"[^A-Za-z0-9_.-]+", "-", name).strip("-.")[:100] or "result"
     headers = {"Content-Disposition": f'attachment; filename="{filename}.{format}"'}
     return Response(content, media_type=MEDIA_TYPES[format], headers=headers)
+
+
+def warnings_header(warnings: Sequence[Notice]) -> dict[str, str]:
+    """A CSV file or a chart has no place for warnings, so a header gives their codes."""
+    return {"Lifequote-Warnings": ", ".join(dict.fromkeys(notice.code for notice in warnings))} if warnings else {}

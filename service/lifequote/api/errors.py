@@ -82,7 +82,7 @@ def as_refusal(error: Exception) -> Refusal:
     if isinstance(error, Refusal):
         return error
     if isinstance(error, InputError):
-        return Refusal(422, error)
+        return Refusal(422, error, *error.others)
     if isinstance(error, RequestValidationError):
         return Refusal(422, *_request_errors(error.errors(), error.body))
     if isinstance(error, HTTPException):

@@ -20,6 +20,7 @@ from lifequote.api.downloads import (
     Format,
     FormatQuery,
     download,
+    warnings_header,
 )
 from lifequote.api.errors import PROBLEM_JSON
 from lifequote.api.parameters import check_query, query_parameters
@@ -120,14 +121,13 @@ def _as_file(calculation: Calculation, document: Any, request: Request) -> Respo
 
 
 def result_as_file(calculation: Calculation, result: Output, format: str, path: str) -> Response:
-    """A CSV file or a chart has no place for warnings, so a header gives their codes."""
     if calculation.chart and format == "svg":
         response = Response(calculation.chart(result), media_type=SVG_MEDIA_TYPE)
     else:
         assert calculation.grids is not None
         response = download("csv" if format == "csv" else "xlsx", path.removeprefix("/v1/"), calculation.grids(result))
-    if isinstance(result, Result) and result.warnings:
-        response.headers["Lifequote-Warnings"] = ", ".join(dict.fromkeys(notice.code for notice in result.warnings))
+    if isinstance(result, Result):
+        response.headers.update(warnings_header(result.warnings))
     return response
 
 

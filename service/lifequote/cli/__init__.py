@@ -6,6 +6,7 @@ import pkgutil
 import typer
 from pydantic import ValidationError
 
+from lifequote.cli.output import refusal
 from lifequote.engine.errors import InputError
 from lifequote.settings import Settings
 from lifequote.store.database import UNAVAILABLE, DatabaseSetupError, cause_of
@@ -23,7 +24,9 @@ def build() -> typer.Typer:
 def main() -> None:
     try:
         build()(prog_name="lifequote")
-    except (InputError, DatabaseSetupError) as error:
+    except InputError as error:
+        raise refusal([error, *error.others]) from None
+    except DatabaseSetupError as error:
         raise SystemExit(f"lifequote: {error}") from None
     except UNAVAILABLE as error:
         raise SystemExit(f"lifequote: The database failed: {cause_of(error)}.") from None

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from lifequote.cli.options import with_form_options
+from lifequote.cli.output import check_outputs, finish, refusal, writing
 from lifequote.engine.errors import InputError
 from lifequote.formats.export import to_csv, to_xlsx
 from lifequote.forms.pensions.results import ValuationResult
-from lifequote.forms.pensions.valuation import CensusHints
+from lifequote.forms.pensions.valuation import CensusHints, ValuationForm, ValuationRequest
 from lifequote.settings import Settings
 from lifequote.workflows.pensions.report import report, summary
 from lifequote.workflows.services import Services
@@ -19,7 +21,7 @@ from lifequote.workflows.services import Services
 commands = typer.Typer(name="pensions", help="Value a pension plan.", no_args_is_help=True)
 
 _WRITERS: dict[str, Callable[[ValuationResult], bytes]] = {
-    ".json": lambda result: result.model_dump_json().encode(),
+    ".json": lambda result: result.model_dump_json(exclude_unset=True).encode(),
     ".csv": lambda result: to_csv(report(result)[0]),
     ".xlsx": lambda result: to_xlsx(report(result)),
 }
@@ -46,33 +48,21 @@ def value(
     ] = None,
 ) -> None:
     """Value a census, and print the totals."""
-    if output is not None:
-        _check_output(output, file, valuation)
+    check_outputs([output], _WRITERS, [file, valuation])
     result = _valued(file, hints, valuation)
     if output is not None:
-        try:
-            output.write_bytes(_WRITERS[output.suffix.lower()](result))
-        except OSError as error:
-            raise SystemExit(f"lifequote: {output} could not be written: {error.strerror}.") from None
+        with writing(output) as target:
+            target.write(_WRITERS[output.suffix.lower()](result))
     for name, figure in summary(result):
         if figure is not None and name != "warning":
             typer.echo(f"{name:<36}{_shown(figure)}")
-    for warning in result.warnings:
-        typer.echo(f"Warning: {_printable(warning.detail)}", err=True)
-    for row in result.bad_rows:
-        typer.echo(f"Left out, {'line' if result.file else 'member'} {row.line}: {_printable(row.reason)}", err=True)
-
-
-def _check_output(output: Path, *inputs: Path | None) -> None:
-    if output.suffix.lower() not in _WRITERS:
-        raise typer.BadParameter("End the name in .xlsx, .csv or .json.", param_hint="--output")
-    if output.exists() and any(given and output.samefile(given) for given in inputs):
-        raise typer.BadParameter("That would overwrite an input. Choose another name.", param_hint="--output")
+    finish(result.warnings, result.bad_rows, "line" if result.file else "item")
 
 
 def _valued(file: Path, hints: CensusHints, valuation: Path | None) -> ValuationResult:
+    from lifequote.api.calculations import Calculation
     from lifequote.api.errors import Refusal
-    from lifequote.api.pensions.census import value_document, value_file
+    from lifequote.api.pensions.census import value_file, value_request
 
     is_json = file.suffix.lower() == ".json"
     if valuation is None and not is_json:
@@ -80,14 +70,22 @@ def _valued(file: Path, hints: CensusHints, valuation: Path | None) -> Valuation
     with closing(Services(Settings())) as services:
         services.prepare()
         try:
-            rules = None if valuation is None else _read_json(valuation)
+            document = None if valuation is None else _read_json(valuation)
+            calculation = Calculation(ValuationForm, partial(value_file, file, hints))
             if is_json:
-                return value_document(_whole_request(_read_json(file), rules, hints), services.tables.get)
-            return value_file(file, hints, rules, services.tables.get)
+                document = _whole_request(_read_json(file), document, hints)
+                calculation = Calculation(ValuationRequest, value_request)
+            result = calculation.result(calculation.validate(document), services.tables.get)
         except (Refusal, InputError) as error:
-            faults = error.errors if isinstance(error, Refusal) else [error]
-            lines = (f"lifequote: {fault.pointer and f'{fault.pointer}: '}{fault.detail}" for fault in faults)
-            raise SystemExit("\n".join(map(_printable, lines))) from None
+            faults = error.errors if isinstance(error, Refusal) else [error, *error.others]
+            raise refusal(list(map(_with_place, faults))) from None
+    assert isinstance(result, ValuationResult)
+    return result
+
+
+def _with_place(fault: InputError) -> InputError:
+    """A fault in a JSON file cannot be found without its pointer."""
+    return InputError(fault.code, f"{fault.pointer}: {fault.detail}") if fault.pointer else fault
 
 
 def _read_json(path: Path) -> Any:
@@ -114,8 +112,3 @@ def _shown(figure: object) -> str:
     if isinstance(figure, float):
         return f"{figure:,.2f}" if abs(figure) >= 100 else f"{figure:.6g}"
     return str(figure)
-
-
-def _printable(text: str) -> str:
-    """A file's text must not reach a terminal as control codes."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

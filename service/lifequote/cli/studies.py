@@ -1,7 +1,6 @@
 """`lifequote studies`: the file routes of /v1/studies, on files of any size."""
 
 import hashlib
-import sys
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +11,7 @@ import typer
 from pydantic import model_validator
 
 from lifequote.cli.options import with_form_options
+from lifequote.cli.output import check_outputs, finish, writing
 from lifequote.cli.progress import progress_bar
 from lifequote.engine.errors import InputError
 from lifequote.formats.export import to_csv, to_xlsx
@@ -110,16 +110,14 @@ def turnover(file: File, options: TurnoverFile, saving: Saving, output: Outputs 
 def _run(
     study: Callable[[Resolver], Any], file: Path, options: Form, saving: Saving, outputs: list[Path] | None
 ) -> None:
-    for path in outputs or []:
-        if path.suffix.lower() not in _WRITERS or not path.parent.is_dir() or path.resolve() == file.resolve():
-            detail = f"Give a file other than the input, in a folder that exists, ending in {', '.join(_WRITERS)}."
-            raise typer.BadParameter(detail, param_hint="--output")
+    targets: list[Path | None] = [*outputs] if outputs else [None]
+    check_outputs(targets, _WRITERS, [file])
     with closing(Services(Settings())) as services, np.errstate(all="ignore"):
         services.prepare()
         result = study(Resolver(services.tables.get))
-        _write(result, outputs)
-        for notice in result.warnings:
-            typer.echo(f"Warning: {''.join(filter(str.isprintable, notice.detail))}", err=True)
+        for path in targets:
+            with writing(path) as target:
+                target.write(_WRITERS[path.suffix.lower() if path else ".json"](result))
         if saving.save is not None:
             about = TableDetailsForm(title=saving.title, sex=getattr(options, "sex", None))
             request = getattr(result, "request", options)
@@ -127,16 +125,7 @@ def _run(
                 services, saving.save, request, result, about, getattr(saving, "extend_to_age", None), _hash_of(file)
             )
             typer.echo(f"{table.slug}@{table.version} {'stored' if is_new else 'has these rates already'}.", err=True)
-
-
-def _write(result: StudyResult, outputs: list[Path] | None) -> None:
-    if not outputs:
-        sys.stdout.buffer.write(_WRITERS[".json"](result))
-    for path in outputs or []:
-        try:
-            path.write_bytes(_WRITERS[path.suffix.lower()](result))
-        except OSError as error:
-            raise typer.BadParameter(f"{path}: {error.strerror}.", param_hint="--output") from None
+    finish(result.warnings, result.file.bad_rows if result.file else [])
 
 
 def _short(file: Path) -> bytes:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 import typer
 from pydantic import ValidationError
 
+from lifequote.cli.output import say
 from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.tables import TableKind
 from lifequote.formats.export import to_csv, to_xlsx
@@ -58,7 +59,7 @@ def list_tables(
     typer.echo(f"{'SLUG':{width}}  VERSION  KIND         AGES     TITLE")
     for entry in entries:
         ages = f"{entry.first_age}-{entry.last_age}"
-        _say(f"{entry.slug:{width}}  {entry.version:<7}  {entry.kind:11}  {ages:7}  {entry.details.title}")
+        say(f"{entry.slug:{width}}  {entry.version:<7}  {entry.kind:11}  {ages:7}  {entry.details.title}")
 
 
 @commands.command()
@@ -66,12 +67,12 @@ def show(reference: Reference) -> None:
     """Show a table's metadata and rates."""
     found, document = _find(reference)
     for name, value in document.model_dump(exclude={"qx", "select", "rates"}, exclude_none=True).items():
-        _say(f"{name}: {json.dumps(value, ensure_ascii=False) if isinstance(value, dict | bool) else value}")
+        say(f"{name}: {json.dumps(value, ensure_ascii=False) if isinstance(value, dict | bool) else value}")
     grid = rates_grid(found.table)
     typer.echo()
     for row in [grid.columns, *grid.rows]:
         cells = (f"{cell:.8g}".replace("nan", "") if isinstance(cell, float) else str(cell) for cell in row)
-        _say("  ".join(cell.ljust(max(len(name), 12)) for cell, name in zip(cells, grid.columns, strict=True)).rstrip())
+        say("  ".join(cell.ljust(max(len(name), 12)) for cell, name in zip(cells, grid.columns, strict=True)).rstrip())
 
 
 @commands.command()
@@ -182,13 +183,13 @@ def _import_one(services: Services | None, file: Path, slug: str, upload: TableU
             table, is_new = import_table(services, slug, data, upload)
             outcome = f"{slug}@{table.version} {'stored' if is_new else 'unchanged'}"
     except (InputError, OSError) as error:
-        _say(f"{file}: refused. {error}", err=True)
+        say(f"{file}: refused. {error}", err=True)
         return False
     facts = table.inferred.model_dump(include={"sheet", "column", "quantity", "unit"}, exclude_none=True)
     how = "".join(f", {name} {value}" for name, value in facts.items())
-    _say(f"{file}: {outcome}: {table.kind}, ages {table.first_age} to {table.last_age}{how}")
+    say(f"{file}: {outcome}: {table.kind}, ages {table.first_age} to {table.last_age}{how}")
     for notice in table.warnings:
-        _say(f"{file}: warning. {notice.detail}", err=True)
+        say(f"{file}: warning. {notice.detail}", err=True)
     return True
 
 
@@ -203,8 +204,3 @@ def _services() -> Iterator[Services]:
     with closing(Services(Settings())) as services:
         services.prepare()
         yield services
-
-
-def _say(line: str, err: bool = False) -> None:
-    """A title or a file's name must not steer the terminal. `print` goes above a progress bar, as echo does not."""
-    print("".join(letter if letter.isprintable() else " " for letter in line), file=sys.stderr if err else sys.stdout)

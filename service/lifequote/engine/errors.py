@@ -8,15 +8,23 @@ from types import TracebackType
 class InputError(ValueError):
     """Says what is wrong and what would be right. `code` is stable, and listed in docs/errors.md."""
 
-    def __init__(self, code: str, detail: str, pointer: str = "", choices: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        code: str,
+        detail: str,
+        pointer: str = "",
+        choices: Sequence[str] = (),
+        others: Sequence["InputError"] = (),
+    ) -> None:
         super().__init__(detail)
         self.code = code
         self.detail = detail
         self.pointer = pointer
         self.choices = choices  # values that would settle it, if sent at the pointer
+        self.others = others  # further faults of the same input, such as its other bad rows
 
-    def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, str, Sequence[str]]]:
-        return InputError, (self.code, self.detail, self.pointer, self.choices)
+    def __reduce__(self) -> tuple[type["InputError"], tuple[object, ...]]:
+        return InputError, (self.code, self.detail, self.pointer, self.choices, self.others)
 
 
 def not_finite() -> InputError:
@@ -44,4 +52,5 @@ class within:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         if isinstance(error, InputError):
-            error.pointer = self.pointer + error.pointer
+            for fault in (error, *error.others):
+                fault.pointer = self.pointer + fault.pointer

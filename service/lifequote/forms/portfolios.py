@@ -94,6 +94,8 @@ class PortfolioOptions(RecordHints):
     """The chance that the reserve and the portfolio's margin together cover the loss."""
     group_by: Annotated[list[GroupName], Field(max_length=5)] = Field(default=[])
     """A column to total by. Repeat it for each. By default, whichever of group, product and type the file has."""
+    skip_bad_rows: bool = True
+    """Value the other policies, since each has its own figures. With false, a bad row refuses the file."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field
 from lifequote.engine.errors import InputError
 from lifequote.formats.numbers import MARKS, Mark, MarkName
 from lifequote.formats.records.fields import MAX_LISTED_ROWS, BadRow, DateOrder, Hints, Reading, RowTally
+from lifequote.formats.sheets import listed
 from lifequote.forms.base import Form
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import Output
@@ -48,6 +49,11 @@ class RecordHints(Form):
         )
 
 
+class BadRowChoice(Form):
+    skip_bad_rows: bool = False
+    """Leave bad rows out of every figure. By default they refuse the request. They are listed either way."""
+
+
 def _paired(hint: str, parts: Iterable[tuple[str, str, str]], example: str) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for left, _, right in parts:
@@ -59,7 +65,7 @@ def _paired(hint: str, parts: Iterable[tuple[str, str, str]], example: str) -> d
 
 class RowLeftOut(Output):
     line: int
-    """As an editor or a spreadsheet numbers it. In Parquet, the row from 1."""
+    """As an editor or a spreadsheet numbers it. In Parquet, the row from 1; in a JSON list, the place from 0."""
     reason: str
     """Why it was left out."""
 
@@ -115,11 +121,42 @@ class FileReading(Output):
         )
 
 
-def warn_of_rows(reading: Reading | None, bad: RowTally, resolver: Resolver) -> None:
-    """`reading` is None for rows that came from no file."""
+def settle_rows(
+    reading: Reading | None, bad: RowTally, resolver: Resolver, *, skip: bool, any_left: bool, within_list: str = ""
+) -> None:
+    """Passes on the reader's warnings, and refuses the bad rows or, with `skip`, warns of them.
+
+    Rows that came from no file have no `reading`, and `within_list` points to their list in the JSON.
+    """
     for caution in reading.warnings if reading else ():
         resolver.warn(caution.code, caution.detail)
-    if bad.count:
-        listed = f" The first {MAX_LISTED_ROWS:,} are listed." if bad.count > MAX_LISTED_ROWS else ""
-        first = f"Line {bad.first[0].line}: {bad.first[0].reason}"
-        resolver.warn("rows_left_out", f"Rows left out of every figure: {bad.count:,}.{listed} {first}")
+    if not bad.count:
+        return
+    if not skip:
+        raise bad_rows_error(bad, "Correct them, or set skip_bad_rows." if any_left else "Correct them.", within_list)
+    first = _described(bad.first[0], within_list)
+    if not any_left:
+        raise InputError("no_usable_rows", f"No row can be used. {first}")
+    some = f" The first {MAX_LISTED_ROWS:,} are listed." if bad.count > MAX_LISTED_ROWS else ""
+    resolver.warn("rows_left_out", f"Rows left out of every figure: {bad.count:,}.{some} {first}")
+
+
+def bad_rows_error(bad: RowTally, advice: str, within_list: str = "") -> InputError:
+    """A fault for each row that is listed. The first also says how many there are."""
+    first, *others = (
+        InputError("bad_row", _described(row, within_list), within_list and f"{within_list}/{row.line}")
+        for row in bad.first
+    )
+    return InputError(
+        first.code, f"{first.detail} Bad rows in all: {bad.count:,}. {advice}", first.pointer, others=others
+    )
+
+
+def _described(row: BadRow, within_list: str) -> str:
+    return f"{'Item' if within_list else 'Line'} {row.line}: {row.reason}"
+
+
+def warn_of_unused_columns(reading: Reading, resolver: Resolver) -> None:
+    """For a file with optional columns, where a header that is not recognised leaves a default in force."""
+    if reading.unused_columns:
+        resolver.warn("columns_not_used", f"These columns were not read: {listed(reading.unused_columns)}.")

@@ -54,7 +54,7 @@ def test_a_spanish_file_by_dates_gives_what_the_json_does(upload, post):
     assert found["members"][0]["service"] == approx(14 + 152 / 365)
     assert found["warnings"][0] == {
         "code": "columns_not_used",
-        "detail": "These columns play no part in the valuation: Área.",
+        "detail": "These columns were not read: 'Área'.",
     }
 
 
@@ -101,7 +101,7 @@ def test_a_bad_member_refuses_the_census_or_is_counted_as_left_out(post, refusal
     assert (fault["code"], fault["pointer"]) == ("bad_row", "/members/1")
     assert reason in fault["detail"]
     found = post(PATH, {**body, "skip_bad_rows": True})
-    assert found["totals"] == {**post(PATH, {**body, "members": [GOOD]})["totals"], "members_left_out": 1}
+    assert found["totals"] == {**post(PATH, {**body, "members": [GOOD]})["totals"], "rows_left_out": 1}
     assert [row["line"] for row in found["bad_rows"]] == [1]
     assert "rows_left_out" in [warning["code"] for warning in found["warnings"]]
 
@@ -110,18 +110,18 @@ def test_bad_lines_of_a_file_are_in_the_refusal_and_in_every_format(upload):
     text = CENSUS_FILE.replace("B,", "X,forty,1,1\n=1+1,") + "Y,50,5,-3\n"
     assert [fault["detail"][:7] for fault in upload(text).json()["errors"]] == ["Line 3:", "Line 6:"]
     rows = list(csv.DictReader(io.StringIO(upload(text, skip_bad_rows=True, format="csv").text)))
-    assert [(row["id"], bool(row["problem"])) for row in rows] == [("A", 0), ("", 1), ("'=1+1", 0), ("C", 0), ("", 1)]
+    assert [(row["id"], bool(row["error"])) for row in rows] == [("A", 0), ("", 1), ("'=1+1", 0), ("C", 0), ("", 1)]
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(upload(text, skip_bad_rows=True, format="xlsx").content))
     summary = dict(workbook.get_sheet_by_name("summary").to_python())
-    assert [summary["liability"], summary["members_left_out"]] == approx([LIABILITY, 2])
+    assert [summary["liability"], summary["rows_left_out"]] == approx([LIABILITY, 2])
     assert workbook.sheet_names == ["members", "summary", "by_status", "by_benefit", "payments", "bad_rows"]
 
 
 @pytest.mark.parametrize(
     ("text", "valuation", "code"),
     [
-        ("age,service,salary\n30,-1,5\n", QUICK, "bad_row"),
-        ("age,service,salary\nold,1,5\n", QUICK, "bad_row"),
+        ("age,service,salary\n30,-1,5\n", QUICK, "no_usable_rows"),
+        ("age,service,salary\nold,1,5\n", QUICK, "no_usable_rows"),
         ("id,salary\nA,5\n", QUICK, "missing_column"),
         ("birth_date,service,salary\n1980-01-31,1,5\n", QUICK, "missing_field"),
         (CENSUS_FILE, THREE_MEMBERS, "unknown_field"),

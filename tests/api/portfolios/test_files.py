@@ -58,7 +58,7 @@ def test_the_documented_example_runs(client):
     body = client.app.openapi()["paths"][PATH]["post"]["requestBody"]["content"]["text/csv"]["examples"]
     for example in body.values():
         response = client.post(PATH, content=example["value"])
-        assert (response.json()["totals"]["policies"], response.headers["x-rows-left-out"]) == (3, "0")
+        assert (response.json()["totals"]["policies"], response.headers["lifequote-rows-left-out"]) == (3, "0")
 
 
 def test_dates_give_the_age_at_the_start_and_the_months_in_force(value):
@@ -215,7 +215,7 @@ def test_csv_holds_every_row_in_order_and_no_formula(client):
         ("3", "", False, True),
         ("4", "Ñ", False, True),
     ]
-    assert (response.headers["x-policies-valued"], response.headers["x-rows-left-out"]) == ("1", "2")
+    assert (response.headers["lifequote-policies-valued"], response.headers["lifequote-rows-left-out"]) == ("1", "2")
 
 
 def test_totals_and_cash_flows_come_as_files(client, value):

@@ -54,7 +54,7 @@ def test_three_layers_with_var_and_ruin(post, change, figures):
         assert column(result["layers"], name) == pytest.approx(figures[name], rel=1e-10)
     assert column(result["layers"][1:], "attachment_probability") == pytest.approx(figures["attachment"], rel=1e-10)
     assert result["layers"][1]["stop_loss_premium"] == pytest.approx(sum(figures["premium"][1:]), rel=1e-10)
-    [measures] = result["risk_measures"]
+    [measures] = result["quantiles"]
     assert [measures["value_at_risk"], measures["tail_value_at_risk"]] == pytest.approx(figures["at_risk"], rel=1e-10)
     assert result["ruin_probability"] == pytest.approx(figures["ruin"], rel=1e-10)
 
@@ -81,12 +81,12 @@ def test_each_claim_limited_to_120(post):
 def test_no_claims_cost_nothing(post):
     result = post(PATH, POISSON | poisson(0))
     assert (result["mean"], result["sd"], result["no_claim_probability"], result["ruin_probability"]) == (0, 0, 1, 0)
-    assert result["risk_measures"] == [{"level": 0.995, "value_at_risk": 0, "tail_value_at_risk": 0}]
+    assert result["quantiles"] == [{"level": 0.995, "value_at_risk": 0, "tail_value_at_risk": 0}]
     assert column(result["layers"], "premium") == [0, 0, 0]
 
 
 def test_a_level_under_the_chance_of_no_claim_has_no_value_at_risk(post):
-    [measures] = post(PATH, POISSON | poisson(0.001))["risk_measures"]
+    [measures] = post(PATH, POISSON | poisson(0.001))["quantiles"]
     assert (measures["value_at_risk"], measures["tail_value_at_risk"]) == (0, pytest.approx(0.108 / 0.005))
 
 

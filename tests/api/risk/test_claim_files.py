@@ -39,8 +39,8 @@ def test_the_documented_example_runs(client, path):
 
 def test_a_bad_row_refuses_the_file_unless_it_may_be_skipped(client):
     file = f"amount\n{BARE}9OO000\n-5\n"
-    [fault] = client.post(f"{FITS}/file?threshold=21000", content=file).json()["errors"]
-    assert fault["code"] == "unusable_claims"
+    fault, _ = client.post(f"{FITS}/file?threshold=21000", content=file).json()["errors"]
+    assert fault["code"] == "bad_row"
     assert "Line 26" in fault["detail"]
     result = client.post(f"{FITS}/file?threshold=21000&skip_bad_rows=true", content=file).json()
     assert [row["line"] for row in result["file"]["bad_rows"]] == [26, 27]

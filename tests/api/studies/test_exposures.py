@@ -65,10 +65,10 @@ def test_an_exit_without_a_cause_is_no_death_and_is_warned_of(post):
 @pytest.mark.parametrize(
     ("record", "options", "code", "pointer"),
     [
-        ({"entry_date": "1950-01-01"}, {}, "impossible_record", "/records/3/entry_date"),
-        ({"exit_date": "2019-01-01"}, {}, "impossible_record", "/records/3/exit_date"),
-        ({"cause": "death"}, {}, "impossible_record", "/records/3/exit_date"),
-        ({"birth_date": "1860-01-01"}, {}, "impossible_record", "/records/3/birth_date"),
+        ({"entry_date": "1950-01-01"}, {}, "bad_row", "/records/3/entry_date"),
+        ({"exit_date": "2019-01-01"}, {}, "bad_row", "/records/3/exit_date"),
+        ({"cause": "death"}, {}, "bad_row", "/records/3/exit_date"),
+        ({"birth_date": "1860-01-01"}, {}, "bad_row", "/records/3/birth_date"),
         ({}, {"end_date": None}, "missing_field", "/end_date"),
         ({}, {"start_date": "1990-01-01", "end_date": "1991-01-01"}, "zero_exposure", ""),
     ],

@@ -117,7 +117,7 @@ H,1960-01-01,2021-01-01,2021-07-02,X
 
 
 def test_bad_records_are_listed_and_in_no_total(send):
-    result = send("exposures", RECORDS, end_date="2021-12-31", sex="male", choices="X=dismissal")
+    result = send("exposures", RECORDS, end_date="2021-12-31", sex="male", choices="X=dismissal", skip_bad_rows=True)
     assert [row["line"] for row in result["file"]["bad_rows"]] == [3, 4, 6]
     assert (result["lives"], result["deaths"], result["exits"]) == (2, 1, {"dismissal": 1})
     assert result["exposure"] == pytest.approx(1 + 2 * 182 / 365)
@@ -130,7 +130,7 @@ COUNTS = "age,deaths,exposure\n" + "".join(f"{age},{age},1000\n" for age in rang
 @pytest.mark.parametrize(
     ("study", "file", "query", "code"),
     [
-        ("graduations", COUNTS.replace("62,62", "62,-3"), {}, "invalid_cell"),
+        ("graduations", COUNTS.replace("62,62", "62,-3"), {}, "bad_row"),
         ("graduations", COUNTS.replace("62,62,1000\n", ""), {}, "missing_age"),
         ("graduations", COUNTS.replace("62,62,1000", "62,62,0"), {}, "zero_exposure"),
         ("graduations", COUNTS, {"deaths_only": True, "exposure_type": "initial"}, "option_not_applicable"),

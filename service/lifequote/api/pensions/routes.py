@@ -1,11 +1,12 @@
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from fastapi import Query, Request, Response
 
-from lifequote.api.bodies import parse_json, read_body
-from lifequote.api.downloads import DOWNLOADS, download, grids_of
+from lifequote.api.bodies import parse_json
+from lifequote.api.calculations import validated
+from lifequote.api.downloads import DOWNLOADS, grids_of
 from lifequote.api.pensions import examples
 from lifequote.api.pensions.census import value_file, value_request
 from lifequote.api.pensions.model_plan import ModelPlanRequest, ModelPlanResult, age_rows, plan_rows
@@ -24,7 +25,8 @@ from lifequote.api.pensions.schemas import (
     TransferRequest,
     TransferResult,
 )
-from lifequote.api.routing import Router, ServicesOfApp
+from lifequote.api.routing import Router
+from lifequote.api.uploads import calculate_on_file, file_body
 from lifequote.engine.errors import within
 from lifequote.engine.pensions.adjusted_interest import PlusForce
 from lifequote.engine.pensions.model_plan import PlanModel
@@ -35,26 +37,12 @@ from lifequote.engine.pensions.transfer import transfer_factor
 from lifequote.forms.interest import resolve_interest
 from lifequote.forms.payments import instalment
 from lifequote.forms.pensions.results import ValuationResult
-from lifequote.forms.pensions.valuation import ValuationRequest
+from lifequote.forms.pensions.valuation import ValuationForm, ValuationRequest
 from lifequote.forms.populations import force_of
 from lifequote.forms.resolver import Resolver
 from lifequote.workflows.pensions.report import report
 
-MAX_FILE_BYTES = 64 * 2**20
-
 router = Router("Pensions", access="calculate")
-
-_CENSUS_BODY: dict[str, Any] = {
-    "required": True,
-    "description": "The file's bytes: text, XLSX, XLS, ODS or Parquet, with a row for each member.",
-    "content": {
-        "text/csv": {
-            "schema": {"type": "string"},
-            "examples": {"Three members": {"summary": "Three members", "value": examples.CENSUS_FILE}},
-        },
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-    },
-}
 
 
 @router.calculation("/v1/pensions/valuations", summary="Value a census", examples=examples.VALUATIONS, grids=report)
@@ -68,23 +56,17 @@ def value_pension_census(request: ValuationRequest, resolver: Resolver) -> Valua
     summary="Value a census file",
     response_model=ValuationResult,
     responses=DOWNLOADS,
-    openapi_extra={"requestBody": _CENSUS_BODY},
+    openapi_extra=file_body("Three members", examples.CENSUS_FILE),
 )
-async def value_pension_census_file(
-    request: Request, query: Annotated[CensusFileQuery, Query()], services: ServicesOfApp
-) -> Response:
+async def value_pension_census_file(request: Request, query: Annotated[CensusFileQuery, Query()]) -> Response:
     """As `/v1/pensions/valuations`, with the members in a file and the rest of the request in `valuation`."""
     with within("/valuation"):
         valuation = parse_json(query.valuation.encode())
-    body = await read_body(request, MAX_FILE_BYTES)
 
-    def answer() -> Response:
-        result = value_file(body, query, valuation, services.tables.get)
-        if query.format == "json":
-            return Response(result.model_dump_json(), media_type="application/json")
-        return download(query.format, "pensions-valuations", report(result))
+    def value(file: bytes, hints: CensusFileQuery, resolver: Resolver) -> ValuationResult:
+        return value_file(file, hints, validated(ValuationForm, valuation), resolver)
 
-    return await request.scope["claim"].run(answer)
+    return await calculate_on_file(request, query, value, grids=report)
 
 
 @router.calculation(

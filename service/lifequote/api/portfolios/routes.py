@@ -8,9 +8,10 @@ from fastapi.responses import StreamingResponse
 from pydantic import model_validator
 
 from lifequote.api.bodies import parse_json, save_body
-from lifequote.api.downloads import DOWNLOADS, MEDIA_TYPES, Format
+from lifequote.api.downloads import DOWNLOADS, MEDIA_TYPES, Format, warnings_header
 from lifequote.api.portfolios.worker import value_upload
 from lifequote.api.routing import Router, ServicesOfApp
+from lifequote.api.uploads import file_body
 from lifequote.engine.errors import InputError, within
 from lifequote.forms.portfolio_results import PortfolioValuation
 from lifequote.forms.portfolios import PortfolioOptions, stated_bases
@@ -26,10 +27,6 @@ A-1,emssa-09-male,0.04,endowment,35,20,7.5,500000
 A-2,emssa-09-female,0.04,term,42,10,3,1200000
 A-3,emssa-09-male,0.035,whole_life,50,,12.25,300000
 """
-_FILE: dict[str, Any] = {
-    "schema": {"type": "string", "format": "binary"},
-    "examples": {"Three policies": {"summary": "Three policies", "value": EXAMPLE}},
-}
 
 
 class PortfolioQuery(PortfolioOptions):
@@ -50,14 +47,14 @@ class PortfolioQuery(PortfolioOptions):
     summary="Value a file of policies",
     response_model=PortfolioValuation,
     responses=DOWNLOADS,
-    openapi_extra={"requestBody": {"required": True, "content": {"text/csv": _FILE}}},
+    openapi_extra=file_body("Three policies", EXAMPLE),
 )
 async def value_portfolio(
     request: Request, services: ServicesOfApp, query: Annotated[PortfolioQuery, Query()]
 ) -> Response:
     """The body is a CSV, XLSX or Parquet file. It gives each policy's premium and reserve, totals and cash flows.
 
-    The headers `X-Policies-Valued` and `X-Rows-Left-Out` give the counts in every format.
+    The headers `Lifequote-Policies-Valued` and `Lifequote-Rows-Left-Out` give the counts in every format.
     """
     with within("/bases"):
         document = None if query.bases is None else parse_json(query.bases.encode())
@@ -67,9 +64,12 @@ async def value_portfolio(
         await save_body(request, MAX_FILE_BYTES, source)
         with anyio.move_on_after(MAX_SECONDS):
             job = services.settings, source, target, query, bases, query.format, query.table
-            totals = await anyio.to_process.run_sync(value_upload, *job, cancellable=True)
-            counts = {"X-Policies-Valued": str(totals.policies), "X-Rows-Left-Out": str(totals.rows_left_out)}
-            return _sending(target.open("rb"), query.format, counts)
+            totals, warnings = await anyio.to_process.run_sync(value_upload, *job, cancellable=True)
+            counts = {
+                "Lifequote-Policies-Valued": str(totals.policies),
+                "Lifequote-Rows-Left-Out": str(totals.rows_left_out),
+            }
+            return _sending(target.open("rb"), query.format, counts | warnings_header(warnings))
     detail = f"The valuation was stopped after {MAX_SECONDS} seconds. Split the file, or use `lifequote value`."
     raise InputError("too_much_work", detail)
 

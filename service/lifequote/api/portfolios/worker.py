@@ -13,6 +13,7 @@ from typing import Literal
 
 from lifequote.forms.portfolio_results import Totals
 from lifequote.forms.portfolios import PolicyBasis, PortfolioOptions
+from lifequote.forms.results import Notice
 from lifequote.settings import Settings
 from lifequote.workflows.services import Services
 
@@ -25,14 +26,15 @@ def value_upload(
     bases: Mapping[str, PolicyBasis],
     format: Literal["json", "csv", "xlsx"],
     table: Literal["policies", "totals", "cash_flows"],
-) -> Totals:
+) -> tuple[Totals, list[Notice]]:
     _give_way()
     from lifequote.workflows.portfolios.files import needs_cash_flows, write_valuation
     from lifequote.workflows.portfolios.valuation import FileValuation
 
     with closing(Services(settings)) as services, target.open("wb") as output:
         valuation = FileValuation(source, options, bases, services, projected=needs_cash_flows(format, table))
-        return write_valuation(valuation, output, format, table, progress=lambda done: None).totals
+        result = write_valuation(valuation, output, format, table, progress=lambda done: None)
+    return result.totals, result.warnings
 
 
 @cache

@@ -38,7 +38,7 @@ def aggregate_loss(request: AggregateLossRequest, resolver: Resolver) -> Aggrega
         sd=sd,
         no_claim_probability=total.chance_of_zero,
         distribution=_distribution(total, amounts),
-        risk_measures=[_risk_measure(total, level) for level in request.levels],
+        quantiles=[_risk_measure(total, level) for level in request.levels],
         layers=_layers(request, count, total),
         ruin_probability=total.survival(np.array([funds.capital + funds.premium]))[0] if funds else None,
         **resolver.stamp(),

@@ -165,7 +165,7 @@ class AggregateLossResult(Result):
     """P(S = 0)."""
     distribution: list[DistributionRow]
     """Of the total, before any layer: a row for each amount."""
-    risk_measures: list[RiskMeasure]
+    quantiles: list[RiskMeasure]
     """Of the total, before any layer: a row for each level."""
     layers: list[Layer]
     """A row for each layer. Their premiums add up to `mean`. Empty if none was asked for."""

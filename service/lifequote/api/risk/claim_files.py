@@ -1,22 +1,18 @@
 """A file of claims as a request's body."""
 
-from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Self
 
 import numpy as np
-from fastapi import Request
 from pydantic import ConfigDict, model_validator
 
-from lifequote.api.bodies import read_body
 from lifequote.api.risk.examples import CLAIMS
 from lifequote.api.risk.tail_schemas import MAX_CLAIMS, TailCover, TailFitResult, TailPriceResult, Threshold
+from lifequote.api.risk.tails import fitted_tail, price_from_claims
+from lifequote.api.uploads import file_body
 from lifequote.engine.arrays import Floats
-from lifequote.engine.errors import InputError
 from lifequote.formats.records.fields import Field, RowTally
-from lifequote.forms.records import FileReading, RecordHints, warn_of_rows
+from lifequote.forms.records import BadRowChoice, FileReading, RecordHints, settle_rows
 from lifequote.forms.resolver import Resolver
-
-MAX_FILE_BYTES = 64 * 2**20
 
 _HEADERS = (
     *("claim amount", "claim", "claims", "claim size", "claim cost", "loss", "losses", "loss amount", "cost"),
@@ -29,26 +25,11 @@ _FIELDS = [Field("amount", "number", _HEADERS, minimum=0)]
 
 _EXAMPLE = "Folio;Monto\n" + "".join(f"S-{number};{amount},00\n" for number, amount in enumerate(CLAIMS, start=1))
 
-CLAIMS_BODY: dict[str, Any] = {
-    "requestBody": {
-        "required": True,
-        "description": "The file's bytes: text, XLSX, XLS, ODS or Parquet, with a row for each claim and its `amount`.",
-        "content": {
-            "text/csv": {
-                "schema": {"type": "string"},
-                "examples": {"Claims": {"summary": "Twenty claims above 21,000", "value": _EXAMPLE}},
-            },
-            "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-        },
-    }
-}
-
-Answer = TypeVar("Answer")
+CLAIMS_BODY = file_body("Twenty claims above 21,000", _EXAMPLE)
 
 
-class ClaimsFileHints(RecordHints):
-    skip_bad_rows: bool = False
-    """Leave out and list the rows with no usable amount. By default they refuse the file: one could be the largest."""
+class ClaimsFileHints(BadRowChoice, RecordHints):
+    model_config = ConfigDict(strict=False)
 
     @model_validator(mode="after")
     def _only_amounts_are_read(self) -> Self:
@@ -76,19 +57,14 @@ class TailPriceFileResult(TailPriceResult):
     """How the file was read."""
 
 
-async def with_claims(
-    request: Request, hints: ClaimsFileHints, calculate: Callable[[Floats, Resolver], Answer]
-) -> tuple[Answer, FileReading]:
-    """Reads the body's claims and calculates on them, both off the event loop."""
-    body = await read_body(request, MAX_FILE_BYTES)
+def fit_to_file(file: bytes, query: TailFitQuery, resolver: Resolver) -> TailFitFileResult:
+    claims, reading = _read(file, query, resolver)
+    return TailFitFileResult(**dict(fitted_tail(query.threshold, claims, resolver)), file=reading)
 
-    def work() -> tuple[Answer, FileReading]:
-        resolver = Resolver(request.app.services.tables.get)
-        claims, reading = _read(body, hints, resolver)
-        with np.errstate(all="ignore"):
-            return calculate(claims, resolver), reading
 
-    return await request.scope["claim"].run(work)
+def price_from_file(file: bytes, query: TailPriceQuery, resolver: Resolver) -> TailPriceFileResult:
+    claims, reading = _read(file, query, resolver)
+    return TailPriceFileResult(**dict(price_from_claims(query, claims, resolver)), file=reading)
 
 
 def _read(body: bytes, hints: ClaimsFileHints, resolver: Resolver) -> tuple[Floats, FileReading]:
@@ -98,11 +74,5 @@ def _read(body: bytes, hints: ClaimsFileHints, resolver: Resolver) -> tuple[Floa
     for chunk in records:
         amounts.append(chunk.rows["amount"].to_numpy())
         bad.add(chunk.bad)
-    if bad.count and not hints.skip_bad_rows:
-        faults = " ".join(f"Line {row.line}: {row.reason}" for row in bad.first[:5])
-        raise InputError(
-            "unusable_claims",
-            f"Rows with no usable amount: {bad.count:,}. {faults} Correct them, or set skip_bad_rows=true.",
-        )
-    warn_of_rows(records.reading, bad, resolver)
+    settle_rows(records.reading, bad, resolver, skip=hints.skip_bad_rows, any_left=any(map(len, amounts)))
     return np.concatenate(amounts), FileReading.of(records.reading, bad)

@@ -1,10 +1,9 @@
 """Tail fits, tail prices and aggregate losses."""
 
-from functools import partial
 from typing import Annotated
 
 import numpy as np
-from fastapi import Query, Request
+from fastapi import Query, Request, Response
 
 from lifequote.api.downloads import grids_of
 from lifequote.api.risk import examples, tails
@@ -16,10 +15,12 @@ from lifequote.api.risk.claim_files import (
     TailFitQuery,
     TailPriceFileResult,
     TailPriceQuery,
-    with_claims,
+    fit_to_file,
+    price_from_file,
 )
 from lifequote.api.risk.tail_schemas import TailFitRequest, TailFitResult, TailPriceRequest, TailPriceResult
 from lifequote.api.routing import Router
+from lifequote.api.uploads import calculate_on_file
 from lifequote.forms.resolver import Resolver
 
 router = Router("Risk", access="calculate")
@@ -31,11 +32,15 @@ def fit_claims_tail(request: TailFitRequest, resolver: Resolver) -> TailFitResul
     return tails.fitted_tail(request.threshold, np.array(request.claims), resolver)
 
 
-@router.post("/v1/risk/tail-fits/file", summary="Fit a tail to a file of claims", openapi_extra=CLAIMS_BODY)
-async def fit_claims_file_tail(request: Request, query: Annotated[TailFitQuery, Query()]) -> TailFitFileResult:
+@router.post(
+    "/v1/risk/tail-fits/file",
+    summary="Fit a tail to a file of claims",
+    response_model=TailFitFileResult,
+    openapi_extra=CLAIMS_BODY,
+)
+async def fit_claims_file_tail(request: Request, query: Annotated[TailFitQuery, Query()]) -> Response:
     """As `/v1/risk/tail-fits`, with the claims in a file and the threshold in the query."""
-    result, reading = await with_claims(request, query, partial(tails.fitted_tail, query.threshold))
-    return TailFitFileResult(**dict(result), file=reading)
+    return await calculate_on_file(request, query, fit_to_file)
 
 
 @router.calculation("/v1/risk/tail-prices", summary="Price cover for large claims", examples=examples.TAIL_PRICES)
@@ -47,18 +52,22 @@ def price_tail(request: TailPriceRequest, resolver: Resolver) -> TailPriceResult
     return tails.price(request, request.tail.resolve(), request.expected_claims, resolver)
 
 
-@router.post("/v1/risk/tail-prices/file", summary="Price cover from a file of claims", openapi_extra=CLAIMS_BODY)
-async def price_claims_file_tail(request: Request, query: Annotated[TailPriceQuery, Query()]) -> TailPriceFileResult:
+@router.post(
+    "/v1/risk/tail-prices/file",
+    summary="Price cover from a file of claims",
+    response_model=TailPriceFileResult,
+    openapi_extra=CLAIMS_BODY,
+)
+async def price_claims_file_tail(request: Request, query: Annotated[TailPriceQuery, Query()]) -> Response:
     """As `/v1/risk/tail-prices`, with the claims in a file and the other fields in the query."""
-    result, reading = await with_claims(request, query, partial(tails.price_from_claims, query))
-    return TailPriceFileResult(**dict(result), file=reading)
+    return await calculate_on_file(request, query, price_from_file)
 
 
 @router.calculation(
     "/v1/risk/aggregate-losses",
     summary="Find the distribution of total claims",
     examples=examples.AGGREGATE_LOSSES,
-    grids=grids_of("layers", "distribution", "risk_measures"),
+    grids=grids_of("layers", "distribution", "quantiles"),
 )
 def measure_aggregate_loss(request: AggregateLossRequest, resolver: Resolver) -> AggregateLossResult:
     """The total of a Poisson or negative binomial number of gamma claims: its layers, VaR, TVaR and one-period ruin.

@@ -1,7 +1,5 @@
 """The routes' OpenAPI examples. Tests send every one."""
 
-from typing import Any
-
 from lifequote.api.studies.amac import AMAC_2023
 
 _DEATHS = [98, 121, 115, 140, 171, 165, 204, 209, 251, 262]
@@ -49,7 +47,7 @@ TURNOVER = {
 SAVING = {"A graduation": {"title": "Annuitants, graduated", "graduation": GRADUATIONS["Deaths and exposures"]}}
 
 _COUNTS = "age,deaths,exposure\n" + "".join(map("{},{},{}\n".format, range(60, 70), _DEATHS, _EXPOSURES))
-_FILES = {
+FILES = {
     "law-fits": _COUNTS,
     "graduations": _COUNTS,
     "exposures": "Fecha de nacimiento;Fecha de ingreso;Fecha de baja;Causa\n"
@@ -58,13 +56,3 @@ _FILES = {
     "turnover": "age,stayed,left,other_exits,censored,resignations,dismissals\n"
     "30,800,150,20,30,100,40\n31,790,130,25,20,90,35\n",
 }
-
-
-def file_body(study: str) -> dict[str, Any]:
-    """A file route's `openapi_extra`."""
-    content = {
-        "text/csv": {"schema": {"type": "string"}, "examples": {"A small file": {"value": _FILES[study]}}},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-    }
-    description = "The file's bytes: delimited text, XLSX, XLS, ODS or Parquet. The media type is ignored."
-    return {"requestBody": {"required": True, "description": description, "content": content}}

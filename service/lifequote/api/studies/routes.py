@@ -1,24 +1,22 @@
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
-from lifequote.api.bodies import read_body
-from lifequote.api.calculations import Calculation
 from lifequote.api.downloads import CHART_DOWNLOADS
-from lifequote.api.routing import Function, Router, ServicesOfApp, json_examples, result_as_file
+from lifequote.api.routing import Function, Router, ServicesOfApp, json_examples
 from lifequote.api.studies import examples
 from lifequote.api.studies.schemas import (
     ComparisonQuery,
     ExposureQuery,
     GraduationQuery,
     LawFitQuery,
-    StudyQuery,
     TurnoverQuery,
 )
 from lifequote.api.tables.lookup import SlugToChange
+from lifequote.api.uploads import MAX_RECORD_FILE_BYTES, calculate_on_file, file_body
 from lifequote.forms.resolver import Resolver
-from lifequote.forms.studies.base import StudyResult
 from lifequote.forms.studies.comparisons import ComparisonRequest, ComparisonResult
 from lifequote.forms.studies.exposures import ExposureRequest, ExposureResult
 from lifequote.forms.studies.graduations import GraduationRequest, GraduationResult
@@ -30,7 +28,7 @@ from lifequote.workflows.studies import comparisons, exposures, from_files, grad
 from lifequote.workflows.studies.record_files import count_exposures_in_file
 from lifequote.workflows.studies.saving import run_and_save
 
-MAX_RECORD_FILE_BYTES, MAX_FILE_RECORDS = 64 * 2**20, 1_000_000
+MAX_FILE_RECORDS = 1_000_000
 
 router = Router("Studies", access="calculate")
 saving = Router("Studies", access="admin")
@@ -80,27 +78,11 @@ def _file_route(study: str, summary: str, result: type) -> Callable[[Function], 
         summary=summary,
         response_model=result,
         responses=CHART_DOWNLOADS,
-        openapi_extra=examples.file_body(study),
+        openapi_extra=file_body("A small file", examples.FILES[study]),
     )
 
 
-async def _answer(
-    request: Request,
-    query: StudyQuery,
-    study: Callable[[bytes, Any, Resolver], StudyResult],
-    limit: int = from_files.MAX_BYTES,
-) -> Response:
-    file = await read_body(request, limit)
-    calculation = Calculation(type(query), lambda options, resolver: study(file, options, resolver), **_OUTPUTS)
-    tables = request.app.services.tables
-
-    def work() -> Response:
-        if query.format == "json":
-            return Response(calculation.run(query, tables.get), media_type="application/json")
-        path = request.url.path.removesuffix("/file")
-        return result_as_file(calculation, calculation.result(query, tables.get), query.format, path)
-
-    return await request.scope["claim"].run(work)
+_answer = partial(calculate_on_file, limit=from_files.MAX_BYTES, grids=study_grids, chart=study_chart)
 
 
 @_file_route("law-fits", "Fit a law to a file", LawFitResult)
@@ -122,7 +104,7 @@ async def count_exposures_from_file(request: Request, query: Annotated[ExposureQ
     def count(file: bytes, options: ExposureQuery, resolver: Resolver) -> ExposureResult:
         return count_exposures_in_file(file, options, resolver, max_rows=MAX_FILE_RECORDS)
 
-    return await _answer(request, query, count, MAX_RECORD_FILE_BYTES)
+    return await _answer(request, query, count, limit=MAX_RECORD_FILE_BYTES)
 
 
 @_file_route("comparisons", "Compare a table file with a stored table", ComparisonResult)

@@ -8,6 +8,7 @@ from anyio.lowlevel import RunVar
 from fastapi import Request
 
 from lifequote.api.bodies import read_body
+from lifequote.api.uploads import file_body
 from lifequote.formats.tables.reader import LIMITS
 
 # Reading holds the interpreter's lock and a file's cells, so more at once would cost memory and gain no time.
@@ -15,19 +16,9 @@ FILES_AT_ONCE = 2
 
 _EXAMPLE = "Edad;qx (por mil)\n97;410,5\n98;454,8\n99;495,4\n100;1000\n"
 
-FILE_BODY = {
-    "requestBody": {
-        "required": True,
-        "description": "The file's bytes: XTbML, CSV or other text, XLSX, XLS, ODS or JSON. The media type is ignored.",
-        "content": {
-            "text/csv": {
-                "schema": {"type": "string"},
-                "examples": {"Per mille": {"summary": "Spanish headers, decimal commas, per mille", "value": _EXAMPLE}},
-            },
-            "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-        },
-    }
-}
+FILE_BODY = file_body(
+    "Spanish headers, decimal commas, per mille", _EXAMPLE, "XTbML, CSV or other text, XLSX, XLS, ODS or JSON"
+)
 
 Answer = TypeVar("Answer")
 

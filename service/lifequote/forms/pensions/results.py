@@ -1,6 +1,6 @@
 """The result of valuing a census."""
 
-from lifequote.forms.records import FileReading
+from lifequote.forms.records import FileReading, RowLeftOut
 from lifequote.forms.results import Output, Result
 
 
@@ -45,7 +45,7 @@ class StatusRow(Figures):
 class CensusTotals(Figures):
     members: int
     """How many were valued."""
-    members_left_out: int
+    rows_left_out: int
     """How many bad rows are in no figure."""
     net_liability: float | None
     """The liability less the assets. Null with no assets."""
@@ -109,13 +109,6 @@ class PaymentRow(Output):
     """Of that part."""
 
 
-class BadMember(Output):
-    line: int
-    """The line of the file, or the place in `members` from 0."""
-    reason: str
-    """What is wrong."""
-
-
 class ValuationResult(Result):
     method: str
     """The funding method."""
@@ -137,7 +130,7 @@ class ValuationResult(Result):
     """Projected benefits, by year."""
     members: list[MemberRow]
     """In the census's order. Empty without `include_members`."""
-    bad_rows: list[BadMember]
+    bad_rows: list[RowLeftOut]
     """The first 1,000 that were left out."""
     file: FileReading | None
     """How the file was read, if there was one."""

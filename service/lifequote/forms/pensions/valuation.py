@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, Tag, model_validator
+from pydantic import ConfigDict, Field, Tag, model_validator
 
 from lifequote.engine.ages import WholeAgeBasis
 from lifequote.engine.errors import within
@@ -10,7 +10,7 @@ from lifequote.engine.pensions.valuation import Method, Scheme
 from lifequote.forms.base import WHOLE, Amount, Date, Form, Name, Sex, SignedAmount, missing, told_apart_by
 from lifequote.forms.pensions.assumptions import AssumptionsForm
 from lifequote.forms.pensions.plan import PlanForm
-from lifequote.forms.records import RecordHints
+from lifequote.forms.records import BadRowChoice, RecordHints
 from lifequote.forms.resolver import Resolver
 
 MAX_MEMBERS = 200_000
@@ -125,13 +125,10 @@ class ValuationForm(Form):
         return Scheme(self.plan.resolve(), assumptions, self.method, self.assets or 0.0)
 
 
-class ValuationRequest(ValuationForm):
+class ValuationRequest(BadRowChoice, ValuationForm):
     members: Annotated[list[MemberForm], Field(min_length=1, max_length=MAX_MEMBERS)]
     """The census."""
-    skip_bad_rows: bool = False
-    """Value the census without its bad members. By default they refuse it. They are listed either way."""
 
 
-class CensusHints(RecordHints):
-    skip_bad_rows: bool = False
-    """Value the census without its bad rows. By default they refuse it. They are listed either way."""
+class CensusHints(BadRowChoice, RecordHints):
+    model_config = ConfigDict(strict=False)

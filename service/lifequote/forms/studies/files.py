@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from lifequote.forms.base import Sex
-from lifequote.forms.records import RecordHints
+from lifequote.forms.records import BadRowChoice, RecordHints
 from lifequote.forms.resolver import TableReference
 from lifequote.forms.studies.base import AgeRange, ExposureType
 from lifequote.forms.studies.comparisons import ComparisonOptions
@@ -40,7 +40,7 @@ class GraduationFile(CountsFile, GraduationOptions):
     """The file has no exposures: a column of deaths for each year, or columns of deaths and year."""
 
 
-class ExposureFile(OneSex, ExposureOptions):
+class ExposureFile(BadRowChoice, OneSex, ExposureOptions):
     model_config = _FROM_TEXT
 
     expected: TableReference | None = Field(default=None, examples=["cnsf-2000-i"])

@@ -19,7 +19,7 @@ def report(result: ValuationResult) -> list[Grid]:
         return grids
     valued = ([*map(vars(member).get, _OF_MEMBER), None] for member in result.members)
     left_out = ([row.line, *[None] * (len(_OF_MEMBER) - 1), row.reason] for row in result.bad_rows)
-    return [Grid("members", (*_OF_MEMBER, "problem"), merge(valued, left_out, key=lambda row: row[0] or 0)), *grids]
+    return [Grid("members", (*_OF_MEMBER, "error"), merge(valued, left_out, key=lambda row: row[0] or 0)), *grids]
 
 
 def summary(result: ValuationResult) -> Iterator[tuple[str, Value]]:

@@ -21,6 +21,7 @@ from lifequote.formats.records.fields import (
 from lifequote.formats.records.reader import Chunk, read_records
 from lifequote.formats.text import fold
 from lifequote.forms.pensions.valuation import MAX_MEMBERS, MAX_PAST_SALARIES, MemberForm
+from lifequote.forms.records import warn_of_unused_columns
 from lifequote.forms.resolver import Resolver
 
 PAST_SALARIES = [f"past_salary_{year}" for year in range(1, MAX_PAST_SALARIES + 1)]
@@ -113,9 +114,7 @@ def _in_yearly_amounts(records: Chunk) -> Chunk:
 
 
 def _warn_of_columns(reading: Reading, resolver: Resolver) -> None:
-    if reading.unused_columns:
-        unused = ", ".join(name[:40] for name in reading.unused_columns[:20])
-        resolver.warn("columns_not_used", f"These columns play no part in the valuation: {unused}.")
+    warn_of_unused_columns(reading, resolver)
     if fold(header := reading.columns.get("salary", "")) in _PAY_OF_NO_PERIOD:
         resolver.warn(
             "salary_taken_as_yearly",

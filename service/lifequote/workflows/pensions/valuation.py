@@ -11,7 +11,6 @@ from lifequote.engine.pensions.members import Members, Standing
 from lifequote.engine.pensions.valuation import CensusValues, Scheme, require_affordable, value_census
 from lifequote.formats.records.fields import RowTally
 from lifequote.forms.pensions.results import (
-    BadMember,
     BenefitRow,
     CensusTotals,
     PaymentRow,
@@ -20,9 +19,8 @@ from lifequote.forms.pensions.results import (
     ValuationResult,
 )
 from lifequote.forms.pensions.valuation import ValuationForm
-from lifequote.forms.records import FileReading, warn_of_rows
+from lifequote.forms.records import FileReading, RowLeftOut, settle_rows
 from lifequote.forms.resolver import Resolver
-from lifequote.workflows.pensions.bad_rows import BadCensus
 from lifequote.workflows.pensions.census import checked_members
 from lifequote.workflows.pensions.sources import Census
 
@@ -35,9 +33,8 @@ def value_members(census: Census, form: ValuationForm, skip_bad_rows: bool, reso
     scheme, bad = form.resolve(resolver), RowTally()
     records, members = checked_members(census.records, form, scheme, resolver)
     bad.add(records.bad)
-    if bad.count and not (skip_bad_rows and len(members)):
-        raise BadCensus(bad, census.reading is not None, len(members) > 0)
-    warn_of_rows(census.reading, bad, resolver)
+    within_list = "" if census.reading else "/members"
+    settle_rows(census.reading, bad, resolver, skip=skip_bad_rows, any_left=len(members) > 0, within_list=within_list)
     shocks = list(_shocks(form, scheme, members))
     require_affordable(members, scheme, 1 + len(shocks))
     values = value_census(members, scheme, with_outgo=True)
@@ -56,7 +53,7 @@ def value_members(census: Census, form: ValuationForm, skip_bad_rows: bool, reso
         sensitivities=sensitivities,
         payments=_payment_rows(values, form.projection_years),
         members=rows.with_columns(_COST_RATE).to_dicts() if form.include_members else [],
-        bad_rows=[BadMember(line=row.line, reason=row.reason) for row in bad.first],
+        bad_rows=[RowLeftOut.of(row) for row in bad.first],
         file=census.reading and FileReading.of(census.reading, bad),
         **resolver.stamp(),
     )
@@ -73,7 +70,7 @@ def _totals(sums: dict[str, Any], assets: float | None, bad: RowTally) -> Census
     liability = sums["liability"]
     return CensusTotals(
         **sums,
-        members_left_out=bad.count,
+        rows_left_out=bad.count,
         net_liability=None if assets is None else liability - assets,
         funded_ratio=None if assets is None or liability < 1e-6 else assets / liability,
     )

@@ -18,7 +18,7 @@ from lifequote.forms.base import missing
 from lifequote.forms.portfolio_results import PolicyValued, PortfolioValuation, YearOfFlows
 from lifequote.forms.portfolios import PolicyBasis, PortfolioOptions
 from lifequote.forms.products.documents import ProductNamed
-from lifequote.forms.records import FileReading, warn_of_rows
+from lifequote.forms.records import FileReading, settle_rows, warn_of_unused_columns
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import rows_of
 from lifequote.workflows.portfolios.columns import FIELDS
@@ -72,12 +72,9 @@ class FileValuation:
             yield rows
 
     def result(self) -> PortfolioValuation:
-        if self._bad.count == self._count:
-            first = self._bad.first[0]
-            raise InputError("no_usable_rows", f"No row could be valued. Line {first.line}: {first.reason}")
-        warn_of_rows(self._records.reading, self._bad, self._resolver)
-        if unused := self._records.reading.unused_columns:
-            self._resolver.warn("columns_not_used", f"These columns were not read: {listed(unused)}.")
+        skip, any_left = self._options.skip_bad_rows, self._bad.count < self._count
+        settle_rows(self._records.reading, self._bad, self._resolver, skip=skip, any_left=any_left)
+        warn_of_unused_columns(self._records.reading, self._resolver)
         listed_rows = pl.concat(self._listed).filter(pl.col("error").is_null()).drop("error") if self._listed else None
         return PortfolioValuation(
             valuation_date=self._options.valuation_date,

@@ -7,7 +7,7 @@ from typing import Any
 
 from lifequote.engine.errors import InputError
 from lifequote.formats.records.fields import Field, RowTally
-from lifequote.forms.records import FileReading
+from lifequote.forms.records import FileReading, bad_rows_error
 from lifequote.forms.studies.files import OneSex
 from lifequote.workflows.studies.headers import AGE, SEX, YEAR, count_field
 
@@ -49,9 +49,9 @@ def read_counts(file: bytes, fields: Sequence[Field], options: OneSex) -> Counts
 
     records = read_records(file, [AGE, YEAR, *fields, *[SEX] * bool(options.sex)], options.hints(), max_rows=MAX_ROWS)
     rows: dict[tuple[int | None, int], dict[str, Any]] = {}
+    bad = RowTally()
     for chunk in records:
-        if chunk.bad:
-            raise InputError("invalid_cell", f"Line {chunk.bad[0].line}: {chunk.bad[0].reason}")
+        bad.add(chunk.bad)
         for row in chunk.rows.iter_rows(named=True):
             if row.get("sex") == options.sex and (first := rows.setdefault((row["year"], row["age"]), row)) is not row:
                 raise InputError(
@@ -59,12 +59,14 @@ def read_counts(file: bytes, fields: Sequence[Field], options: OneSex) -> Counts
                     f"Lines {first['line']} and {row['line']} are both for age {row['age']}. Keep one row for each age "
                     "and year. If the file has a column of sexes, choose one with sex.",
                 )
+    if bad.count:
+        raise bad_rows_error(bad, "Correct them: every age is needed.")
     ages = _consecutive({age for _, age in rows})
     years = {
         year: {field.name: [rows.get((year, age), {}).get(field.name) for age in ages] for field in fields}
         for year in dict.fromkeys(year for year, _ in rows)
     }
-    return CountsByAge(ages[0], years, FileReading.of(records.reading, RowTally()))
+    return CountsByAge(ages[0], years, FileReading.of(records.reading, bad))
 
 
 def _consecutive(ages: set[int]) -> range:

@@ -26,7 +26,7 @@ def count_exposures(request: ExposureRequest, resolver: Resolver) -> ExposureRes
     histories = Histories(dates[:, 0], dates[:, 1], dates[:, 2], causes)
     for wrong, field, reason in histories.faults(request.period()):
         if wrong.any():
-            raise InputError("impossible_record", reason, f"/records/{wrong.argmax()}/{field}")
+            raise InputError("bad_row", reason, f"/records/{wrong.argmax()}/{field}")
     return exposure_result(tally_of(histories, request), expected, request, resolver)
 
 

@@ -10,7 +10,7 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.studies.exposures import UNKNOWN, Histories, Tally
 from lifequote.formats.records.fields import RowTally
 from lifequote.formats.sheets import listed
-from lifequote.forms.records import FileReading, warn_of_rows
+from lifequote.forms.records import FileReading, settle_rows
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.studies.exposures import ExposureResult
 from lifequote.forms.studies.files import ExposureFile
@@ -39,10 +39,7 @@ def count_exposures_in_file(
         total += tally_of(histories, options)
         bad.add(chunk.bad)
         progress(chunk.done)
-    if bad.count and not total.lives + total.outside:
-        first = bad.first[0]
-        raise InputError("invalid_cell", f"No row of the file can be used. Line {first.line}: {first.reason}")
-    warn_of_rows(records.reading, bad, resolver)
+    settle_rows(records.reading, bad, resolver, skip=options.skip_bad_rows, any_left=total.lives + total.outside > 0)
     result = exposure_result(total, expected, options, resolver)
     return result.model_copy(update={"file": FileReading.of(records.reading, bad)})
 
