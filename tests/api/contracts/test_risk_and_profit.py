@@ -231,3 +231,17 @@ def test_at_the_earned_rate_the_value_of_profits_is_the_expected_profit_whatever
 def test_refusals(refusal, path, change, code, pointer):
     fault = refusal(f"/v1/{path}", ENDOWMENT | change)
     assert (fault["code"], fault["pointer"]) == (code, pointer), fault
+
+
+@pytest.mark.parametrize("size", [3, 100])
+def test_a_portfolio_with_rare_claims_loses_only_when_there_is_one(post, size):
+    """A death in the second year pays less than the maturity, so the least loss is not the likeliest."""
+    q = 1e-7
+    body = {
+        "lives": [{"age": 30, "mortality": {"qx": [q, q], "first_age": 30}}],
+        "interest": 0,
+        "benefit": {"type": "endowment", "term": 2, "sum_assured": [1e6, 1e3], "maturity_amount": 77_777},
+    }
+    result = post("/v1/loss-distributions", body | {"portfolio_size": size, "levels": [0.9]})
+    assert result["portfolio"]["chance_of_loss"] == approx(size * q, rel=1e-3)
+    assert result["portfolio"]["quantiles"][0]["loss"] == approx(size * (77_777 - 2 * result["gross_premium"]))

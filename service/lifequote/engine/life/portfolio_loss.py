@@ -14,59 +14,65 @@ _TAIL = 1e-15
 
 @dataclass(frozen=True)
 class Lattice:
-    """`chances[j]` of the value `origin` + j `step`."""
+    """`chances[j]` of the value `anchor` + (`first` + j) `step`.
 
-    origin: float
+    The anchor is the total if every policy has its likeliest outcome. Where claims are rare it holds nearly all the
+    chance, and sharing it between two points could turn a small profit into a loss.
+    """
+
+    anchor: float
     step: float
+    first: int
     chances: Floats
 
     @classmethod
-    def of(cls, values: Floats, chances: Floats, step: float) -> "Lattice":
-        """Each value is shared between its two neighbouring points, which keeps the mean."""
-        origin = float(values.min())
-        position = (values - origin) / step
-        below = position.astype(np.intp)
-        upper = chances * (position - below)
-        size = int(below.max()) + 2
-        shared = np.bincount(below, chances - upper, size) + np.bincount(below + 1, upper, size)
-        return cls(origin, step, shared.astype(float))
+    def of(cls, anchor: float, step: float, positions: Floats, chances: Floats) -> "Lattice":
+        """Each position, in steps from the anchor, is shared between its neighbouring points, which keeps the mean."""
+        below = np.floor(positions).astype(np.intp)
+        upper = chances * (positions - below)
+        first = int(below.min())
+        size = int(below.max()) - first + 2
+        shared = np.bincount(below - first, chances - upper, size) + np.bincount(below - first + 1, upper, size)
+        return cls(anchor, step, first, shared.astype(float))
 
     @property
-    def values(self) -> Floats:
-        return self.origin + self.step * np.arange(len(self.chances))
+    def positions(self) -> Floats:
+        return self.first + np.arange(len(self.chances), dtype=float)
 
     def __add__(self, other: "Lattice") -> "Lattice":
         """The sum of two independent losses, on a lattice just coarse enough to stay within `POINTS`."""
         from scipy.fft import irfft, next_fast_len, rfft
 
         step = max(self.step, other.step)
-        first, second = self._coarsened(step).chances, other._coarsened(step).chances
-        size = next_fast_len(len(first) + len(second), real=True)
-        chances = np.asarray(irfft(rfft(first, size) * rfft(second, size), size), dtype=float)
+        left, right = self._coarsened(step), other._coarsened(step)
+        size = next_fast_len(len(left.chances) + len(right.chances), real=True)
+        chances = np.asarray(irfft(rfft(left.chances, size) * rfft(right.chances, size), size), dtype=float)
         chances[chances < 1e-15 * chances.max()] = 0  # the transform's rounding
         kept = _without_tails(chances)
-        total = Lattice(
-            self.origin + other.origin + step * int(kept.argmax()), step, chances[kept] / chances[kept].sum()
-        )
+        first = left.first + right.first + int(kept.argmax())
+        total = Lattice(self.anchor + other.anchor, step, first, chances[kept] / chances[kept].sum())
         return total._coarsened(2 * step) if len(total.chances) > POINTS else total
 
     def outcomes(self) -> Outcomes:
-        return Outcomes.of_atoms(self.values, self.chances)
+        return Outcomes.of_atoms(self.anchor + self.step * self.positions, self.chances)
 
     def _coarsened(self, step: float) -> "Lattice":
-        return self if step == self.step else Lattice.of(self.values, self.chances, step)
+        if step == self.step:
+            return self
+        return Lattice.of(self.anchor, step, self.positions * (self.step / step), self.chances)
 
 
 def portfolio_loss(one: Outcomes, size: int) -> Lattice:
     """By repeated doubling, so the work grows with the logarithm of the size."""
     values, chances = one.atoms()
-    order = values.argsort()
-    values, chances = values[order], chances[order]
+    values, which = np.unique(values, return_inverse=True)
+    chances = np.bincount(which, chances).astype(float)
     kept = _without_tails(chances)
     values, chances = values[kept], chances[kept]
     if values[-1] - values[0] <= 1e-12 * np.abs(values).max():
-        return Lattice(size * one.mean(), 0.0, np.ones(1))
-    total = single = Lattice.of(values, chances, float(values[-1] - values[0]) / POINTS)
+        return Lattice(size * one.mean(), 0.0, 0, np.ones(1))
+    likeliest, step = float(values[chances.argmax()]), float(values[-1] - values[0]) / POINTS
+    total = single = Lattice.of(likeliest, step, (values - likeliest) / step, chances)
     for bit in f"{size:b}"[1:]:
         total += total
         if bit == "1":
