@@ -31,6 +31,32 @@ def test_constant_forces_give_the_matrix_exponential(post, recovery):
         assert table(result["reserves"])[index] == pytest.approx(reserves, abs=1e-10)
 
 
+@pytest.mark.parametrize(("onset", "recovery"), [(0.3, 5e3), (1e6, 1e6)])
+def test_very_fast_moves_give_the_matrix_exponential_in_two_moments(post, onset, recovery):
+    times, delta = [0, 1e-6, 7.77], 0.04
+    model = intensities(healthy_sick=onset, sick_healthy=recovery, healthy_dead=0.01, sick_dead=0.2)
+    flows = [stay("income", "sick", frequency="continuous")]
+    result = post(PATH, {"model": model, "term": 20, "interest": {"force": delta}, "cash_flows": flows, "times": times})
+
+    generator = np.array([[-onset - 0.01, onset, 0.01], [recovery, -recovery - 0.2, 0.2], [0, 0, 0]])
+    moments = np.zeros((7, 7))  # acts on the second moments, the means, and 1
+    moments[:3, :3], moments[3:6, 3:6] = generator - 2 * delta * np.eye(3), generator - delta * np.eye(3)
+    moments[1, 4], moments[4, 6] = 2, 1
+    for index, time in enumerate(times):
+        assert table(result["probabilities"])[index] == pytest.approx(expm(generator * time)[0], rel=1e-7)
+        assert table(result["reserves"])[index] == pytest.approx(expm(moments * (20 - time))[3:6, 6], rel=1e-7)
+    square, mean = expm(moments * 20)[[0, 3], 6]
+    assert result["sd"] == pytest.approx(math.sqrt(square - mean**2), rel=1e-7)
+
+
+def test_a_steep_law_may_run_far_past_any_real_age(post):
+    onset, death = makeham(4e-4, 3.4674e-6, 1.148153), makeham(5e-4, 7.5858e-5, 1.09144)
+    model = intensities(60, healthy_sick=onset, sick_healthy=0.02, healthy_dead=death, sick_dead=death)
+    flows = [stay("income", "sick"), move("death", "healthy sick", "dead", "end_of_year")]
+    request = {"model": model, "interest": 0.05, "cash_flows": flows, "times": [0, 10, 40]}
+    assert_same(post(PATH, request | {"term": 130}), post(PATH, request | {"term": 70}), 1e-10)
+
+
 def test_forces_that_vary_with_age_match_a_stiff_solver_in_two_moments(post):
     """Norberg's differential equations for the moments, solved by Radau's method."""
     laws = {(0, 1): (4e-4, 3.5e-6, 1.148), (1, 0): (0, 300, 0.97), (0, 2): (5e-4, 7.6e-5, 1.09), (1, 2): (1, 1e-4, 1.1)}

@@ -61,7 +61,7 @@ def paying(*flows, **changes):
         ),
         ({"model": SICKNESS | {"transitions": SICKNESS["transitions"] * 2}}, "duplicate_name", "/model/transitions/3"),
         ({"model": intensities(healthy_sick=CERTAIN, sick_healthy=CERTAIN)}, "endless_moves", ""),
-        ({"model": intensities(sick_healthy=1e6)}, "too_much_work", ""),
+        (paying(stay("a", "sick", frequency=52), model=intensities(sick_healthy=1e6), term=50), "too_much_work", ""),
         (paying(stay("a", "AAAAAA", frequency=52), model=SIX, term=None), "too_much_work", ""),
         (paying(stay("a", "sick", frequency=12), model=YEARLY), "yearly_steps_only", "/cash_flows/0/frequency"),
         (paying(stay("a", "sick", at=0.5), model=YEARLY), "yearly_steps_only", "/cash_flows/0/at"),

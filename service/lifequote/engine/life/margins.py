@@ -12,7 +12,7 @@ from lifequote.engine.life.outcomes import Outcomes
 from lifequote.engine.life.valuation import Leg, Valuation
 
 # Each quantile follows the status from its own time and state to the end.
-MAX_CURVE_STEPS = 50_000_000
+MAX_CURVE_STEPS = 100_000_000
 
 
 @dataclass(frozen=True)

@@ -29,13 +29,13 @@ class ChainValues:
 
     def probabilities(self) -> Floats:
         """`[time, state]`."""
-        return self._occupancy[self._places]
+        return np.maximum(self._occupancy[self._places], 0)
 
     def matrices(self) -> Floats:
         """`[time, state at time 0, state then]`."""
         starts = np.zeros((len(self._steps) + 1, *self._steps.shape[1:]))
         starts[0] = np.eye(self._steps.shape[1])
-        return thiele.roll_forward(self._steps, starts)[self._places].swapaxes(1, 2)
+        return np.maximum(thiele.roll_forward(self._steps, starts)[self._places], 0).swapaxes(1, 2)
 
     def mean(self, mix: Mix) -> float:
         flows, _, _ = self._laid_out(mix)

@@ -12,7 +12,7 @@ from lifequote.engine.arrays import Bools, Floats
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.grid import Grid, require_steps, snapped
 from lifequote.engine.markov.chain import Chain
-from lifequote.engine.markov.jumps import Jumps
+from lifequote.engine.markov.jumps import MAX_EXITS, Jumps
 from lifequote.engine.markov.model import Needs, Route, RoutedChain, absorbing, left_moving
 from lifequote.engine.markov.transitions import Moves, Transition
 from lifequote.engine.mortality.lifetime import MOMENT
@@ -21,6 +21,7 @@ from lifequote.engine.mortality.lifetime import MOMENT
 MAX_WORK = 2_000_000
 MAX_SOLVED_STEPS = 60_000
 MAX_ROUTES = 1000
+_FEW_STATES = 4  # with more, long steps cost more than short ones
 _CERTAIN_STEP = 1e-12
 _FASTEST = 1e6  # stands for a certain move, where a rough answer will do
 
@@ -97,7 +98,7 @@ class Intensities:
         phases = np.unique(np.append(0.0, moves.emptied_from[moves.emptied_from < years]))
         shares = _route_shares(moves, phases)
         max_steps = min(MAX_WORK // (moves.state_count * max(len(shares), moves.state_count)), MAX_SOLVED_STEPS)
-        grid = refined(grid, moves, needs.allowed(max_steps))
+        grid = _refined_or_graded(grid, moves, needs.allowed(max_steps))
         phase = phases.searchsorted(grid.times[:-1], side="right") - 1
         firsts, routes = zip(*shares, strict=True)
         intensities = moves.intensities(grid)[..., firsts] * np.array(list(shares.values())).T[phase, None, :]
@@ -119,11 +120,20 @@ class Intensities:
         return times
 
 
-def refined(grid: Grid, moves: Moves, max_steps: int) -> Grid:
-    """Steps short enough for the intensities."""
+def _refined_or_graded(grid: Grid, moves: Moves, max_steps: int) -> Grid:
+    """Short steps throughout if there is room. Otherwise they grow between the dates, and each costs more to solve."""
+    require_steps(len(grid.widths), max_steps)
+    exits = moves.exit_forces(moves.intensities(grid)).max(axis=1) @ grid.widths
+    if exits < MAX_EXITS * max_steps / 2:  # halving can leave steps half as long as they need be
+        return refined(grid, moves, max_steps)
+    return refined(grid, moves, max_steps * _FEW_STATES // max(moves.state_count, _FEW_STATES), grid.times)
+
+
+def refined(grid: Grid, moves: Moves, max_steps: int, dates: Floats | None = None) -> Grid:
+    """Steps short enough for the intensities, everywhere or beside the `dates`."""
     require_steps(len(grid.widths), max_steps)
     try:
-        return grid.refined(moves.rough_steps, max_steps)
+        return grid.refined(lambda grid: moves.rough_steps(grid, dates), max_steps)
     except InputError as error:
         fastest = moves.intensities(grid).min(axis=1).max(axis=1)
         time = grid.times[fastest.argmax()]

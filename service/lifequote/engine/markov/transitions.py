@@ -106,10 +106,13 @@ class Moves:
             forces[0] *= np.nan_to_num(ratio(np.array(exact), grid.widths[0] * WEIGHTS @ forces[0]), posinf=1.0)
         return np.where(self.emptied(grid.times[:-1])[:, None, self.sources], 0.0, forces)
 
-    def rough_steps(self, grid: Grid) -> Bools:
+    def exit_forces(self, intensities: Floats) -> Floats:
+        """`[step, node]`: the fastest total force out of a state."""
+        return (intensities @ np.eye(self.state_count)[self.sources]).max(axis=-1)
+
+    def rough_steps(self, grid: Grid, dates: Floats | None = None) -> Bools:
         forces = self.intensities(grid)
-        exits = (forces @ np.eye(self.state_count)[self.sources]).max(axis=-1)
-        return rough_steps(grid, np.moveaxis(forces, -1, 0), exits)
+        return rough_steps(grid, np.moveaxis(forces, -1, 0), self.exit_forces(forces), dates)
 
 
 def _last_force(move: Transition) -> float:
