@@ -24,16 +24,20 @@ class Curve:
     at_nodes: Floats | None = None
 
     @classmethod
-    def stepwise(cls, survival: Floats) -> "Curve":
-        return cls(survival, np.maximum(survival[..., :-1] - survival[..., 1:], 0)[..., None])
+    def stepwise(cls, survival: Floats, failed: Floats | None = None) -> "Curve":
+        """`failed` is 1 less `survival`, for a status so safe that the subtraction would lose its failures."""
+        fall = survival[..., :-1] - survival[..., 1:]
+        if failed is not None:
+            fall = np.where(failed[..., 1:] < 0.5, np.diff(failed), fall)
+        return cls(survival, np.maximum(fall, 0)[..., None])
 
     @classmethod
-    def smooth(cls, survival: Floats, at_nodes: Floats, density: Floats) -> "Curve":
+    def smooth(cls, survival: Floats, at_nodes: Floats, density: Floats, failed: Floats | None = None) -> "Curve":
         """The density only shares out each step's failures, so none is lost to the quadrature."""
         shares = density * WEIGHTS
         total = shares.sum(axis=-1, keepdims=True)
         shares = np.where(total > 0, ratio(shares, total), WEIGHTS)
-        return cls(survival, cls.stepwise(survival).failures * shares, at_nodes)
+        return cls(survival, cls.stepwise(survival, failed).failures * shares, at_nodes)
 
 
 def expected_payments(flows: CashFlows, curve: Curve) -> Floats:

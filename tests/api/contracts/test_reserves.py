@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import quad
 
 from tests.support.simulation import HEAVY, STANDARD_LAW, survivors
 
@@ -165,3 +166,31 @@ def test_the_schedule_comes_as_csv(client, post):
         csv.DictReader(client.post("/v1/reserves?format=csv", json=ENDOWMENT).content.decode("utf-8-sig").splitlines())
     )
     assert [float(row["reserve"]) for row in rows] == column(post("/v1/reserves", ENDOWMENT), "reserve")
+
+
+def test_full_preliminary_term_takes_deferred_premiums(post):
+    lives = [{"age": 40, "mortality": {"qx": [0.1, 0.2, 0.3], "first_age": 40}}]
+    benefit = {"type": "term", "term": 3, "sum_assured": 1}
+    body = {"lives": lives, "interest": 0, "benefit": benefit, "premium": {"deferral": 1}}
+    result = post("/v1/reserves", body | {"method": "full_preliminary_term"})
+    renewal = (0.2 + 0.8 * 0.3) / 1.8
+    assert [row["reserve"] for row in result["schedule"]] == approx([0, 0, 0.3 - renewal, 0])
+    assert result["schedule"][1]["retrospective"] == approx(-0.1 / 0.9)
+
+
+@pytest.mark.parametrize(("timing", "paid"), [("end_of_year", 1 / 1.05), ("immediate", None)])
+def test_the_last_of_six_young_lives_keeps_the_digits_of_its_tiny_chance(post, timing, paid):
+    """Under uniform deaths all six are dead by time s with the chance (q s)^6."""
+    q = 3e-4
+    paid = paid or quad(lambda time: 6 * time**5 / 1.05**time, 0, 1)[0]
+    body = {
+        "lives": [{"age": 20, "mortality": {"qx": [q], "first_age": 20}}] * 6,
+        "status": "last_survivor",
+        "interest": 0.05,
+        "benefit": {"type": "term", "term": 1, "sum_assured": 1, "timing": timing},
+    }
+    result = post("/v1/reserves", body | {"times": [0, 0.5], "surrender": {}})
+    assert result["net_single_premium"] / q**6 == approx(paid, rel=1e-9)
+    assert result["schedule"][1]["paid_up_sum"] == approx(1, rel=1e-6)
+    if timing == "end_of_year":
+        assert result["schedule"][1]["reserve"] / (q / (2 - q)) ** 6 == approx(1.05**-0.5, rel=1e-9)

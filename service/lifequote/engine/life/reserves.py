@@ -139,14 +139,15 @@ def _preliminary_term_premiums(price: Price, margins: Floats) -> ReservePremiums
     renewals = policy.renewals()
     place = valuation.timeline.grid.index(np.array([1.0]))[0]
     annuity = valuation.reserves([renewals])[place, 0]
-    if policy.contract.premium.deferral or np.any(annuity <= 0):
+    if np.any(annuity <= 0):
         raise InputError(
             "option_not_applicable",
-            "full_preliminary_term needs premiums in the first year and after it, with everyone alive. "
-            "Use another method.",
+            "full_preliminary_term needs premiums after the first year, with everyone alive. Use another method.",
             "/method",
         )
     renewal = (valuation.reserves([policy.cover])[place, 0] + margins[place, 0]) / annuity
+    if policy.contract.premium.deferral:  # the first year has no premium to solve for
+        return ReservePremiums(renewal, renewal)
     later = valuation.value(renewals)
     unpaid = price.net_single_premium + price.safety_margin - renewal * later
     return ReservePremiums(unpaid / (price.premium_annuity - later), renewal)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import product, zip_longest
+from itertools import pairwise, product, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -41,11 +41,32 @@ class Status(NamedTuple):
             chances = [life * chance + rest for chance, rest in zip_longest(one_fewer, if_dead, fillvalue=0.0)]
         return chances[-1]
 
+    def failure(self, survivals: Sequence[Floats]) -> Floats:
+        """1 less `survival`, added up from the ways to fail so that a tiny chance keeps its digits."""
+        if not self.with_first:
+            return np.sum(_exactly_alive(survivals)[: self.at_least], axis=0)
+        first, *others = survivals
+        return 1 - first + first * sum(_exactly_alive(others)[: self.at_least - 1])
+
     def density(self, survivals: Sequence[Floats], densities: Sequence[Floats]) -> Floats:
-        """The density of its failing. Survival is linear in each life's, so each adds its own where it is decisive."""
+        """The density of its failing: each life's own, times the chance that the others leave it decisive."""
         total = np.zeros_like(survivals[0])
-        alive, dead = np.ones_like(total), np.zeros_like(total)
         for life, density in enumerate(densities):
-            before, after = survivals[:life], survivals[life + 1 :]
-            total += density * (self.survival([*before, alive, *after]) - self.survival([*before, dead, *after]))
+            others = [*survivals[:life], *survivals[life + 1 :]]
+            if not self.with_first:
+                total += density * _exactly_alive(others)[self.at_least - 1]
+            elif life == 0:
+                total += density * sum(_exactly_alive(others)[self.at_least - 1 :])
+            elif self.at_least > 1:
+                total += density * others[0] * _exactly_alive(others[1:])[self.at_least - 2]
         return total
+
+
+def _exactly_alive(survivals: Sequence[Floats]) -> list[Floats]:
+    """The chance that 0, 1, 2, ... of these independent lives are alive."""
+    chances = [np.ones(())]
+    for life in survivals:
+        dead = 1 - life
+        between = [dead * same + life * fewer for fewer, same in pairwise(chances)]
+        chances = [dead * chances[0], *between, life * chances[-1]]
+    return chances

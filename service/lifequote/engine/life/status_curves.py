@@ -20,9 +20,10 @@ def independent_curve(lives: Lives, status: Status, grid: Grid, smooth: bool, st
     if start or state:
         scales = ratio(1.0 * alive_in_states(len(survivals))[state], np.array(survivals)[:, 0]).tolist()
         survivals = [scale * survival for scale, survival in zip(scales, survivals, strict=True)]
+    failed = status.failure(survivals) if status.at_least < len(survivals) else None
     if not smooth:
-        return Curve.stepwise(status.survival(survivals))
-    return Curve.smooth(status.survival(survivals), *_at_nodes(lives, status, grid.nodes[start:], scales))
+        return Curve.stepwise(status.survival(survivals), failed)
+    return Curve.smooth(status.survival(survivals), *_at_nodes(lives, status, grid.nodes[start:], scales), failed)
 
 
 def dependent_curve(chain: Chain, holds: Bools, start: int = 0, state: int = 0) -> Curve:
@@ -33,7 +34,7 @@ def dependent_curve(chain: Chain, holds: Bools, start: int = 0, state: int = 0) 
     at_nodes = jumps.solve_forward(chances[:-1])
     failing = holds[jumps.sources] & ~holds[jumps.targets]
     density = (at_nodes[..., jumps.sources] * jumps.rates) @ (1.0 * failing)
-    return Curve.smooth(chances @ (1.0 * holds), at_nodes @ (1.0 * holds), density)
+    return Curve.smooth(chances @ (1.0 * holds), at_nodes @ (1.0 * holds), density, chances @ (1.0 * ~holds))
 
 
 def refined_for_curve(lives: Lives, status: Status, grid: Grid) -> Grid:

@@ -123,7 +123,7 @@ class Valuation:
         if self.chain is None:
             values = curve.reserves(total(legs), self.curve(legs[0].status))[:, None]
         else:
-            values = chain.reserves(self._by_state(legs, self.chain), self.chain)
+            values = np.where(self._in_force(legs), chain.reserves(self._by_state(legs, self.chain), self.chain), 0.0)
         return ratio(values, self.timeline.discount[:, None])
 
     def variances(self, legs: Sequence[Leg]) -> Floats:
@@ -131,8 +131,12 @@ class Valuation:
         if self.chain is None:
             values = curve.variances(total(legs), self.curve(legs[0].status))[:, None]
         else:
-            values = chain.variances(self._by_state(legs, self.chain), self.chain)
+            values = np.where(self._in_force(legs), chain.variances(self._by_state(legs, self.chain), self.chain), 0.0)
         return ratio(values, self.timeline.discount[:, None] ** 2)
+
+    def _in_force(self, legs: Sequence[Leg]) -> Bools:
+        """The states in which anything is left to pay. In the others, values are 0 but for rounding."""
+        return np.logical_or.reduce([leg.status.in_states(len(self.lives.each)) for leg in legs])
 
     def _by_state(self, legs: Sequence[Leg], model: Chain) -> StateFlows:
         steps, states = model.steps.shape[:2]
@@ -147,10 +151,10 @@ class Valuation:
             if flows.running is not None:
                 running = flows.running[..., None] * holds + (0.0 if running is None else running)
             if flows.claim is not None:
-                # A status never recovers, so a claim is a loan at the step's start that is repaid if it still holds.
+                # A status never recovers, so a claim is owed if it has failed by the step's end, and not by its start.
                 level = flows.claim if flows.claim.shape[1] == 1 else (flows.claim @ WEIGHTS)[:, None]
-                due[:-1] += level * holds
-                ending -= level * holds
+                due[:-1] -= level * (1 - holds)
+                ending += level * (1 - holds)
                 if model.jumps is not None and flows.claim.shape[1] > 1:
                     rest = (level - flows.claim)[..., None] * model.jumps.change(holds)
                     on_jump = rest + (0.0 if on_jump is None else on_jump)
