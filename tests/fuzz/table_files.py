@@ -1,4 +1,4 @@
-"""Fuzzes the table readers. Any file must give a table that is fit to store, or an `InputError`.
+"""Fuzzes the readers of tables and of records. Any file must give something fit to use, or an `InputError`.
 
     pip install atheris
     PYTHONPATH=service:. python tests/fuzz/table_files.py build/fuzz-corpus -max_total_time=600
@@ -14,11 +14,14 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["lifequote.formats"], enable_loader_override=False):
+    from lifequote.formats.records.reader import read_records
     from lifequote.formats.tables.reader import read_table  # noqa: F401
 
 import numpy as np
 
 from lifequote.engine.errors import InputError
+from lifequote.formats.records.fields import Hints
+from tests.formats import test_records as records
 from tests.formats.tables import test_layouts as layouts
 from tests.table_files import LX, QX, ods_of, read, text_of, xlsx_of
 
@@ -36,6 +39,19 @@ HINTS = [
     {"quantity": "lx", "first_age": 140},
     {"year": 2020},
     {"age_column": "1", "decimal": ","},
+]
+RECORD_HINTS = [
+    (records.FIELDS, Hints()),
+    (records.FIELDS, Hints(date_order="day_first", latest_year=2030, decimal=",")),
+    (records.CLAIMS, Hints()),
+    (records.CLAIMS, Hints(encoding="cp1251")),
+]
+RECORD_SEEDS = [
+    records.CLEAN,
+    records.CLEAN.replace(",", "   "),
+    'Cartera\nnombre;nacimiento;sexo;suma asegurada\n"A; B";17/05/90;H;$1.250,50\nÑ;2-ene-1985;M;(9)\nTotal;;;1\n',
+    "id,amount\na,10.5\nb,20\n,30.5\nSource: ours\n",
+    "amount\n1,000\n2.5%\n",
 ]
 
 
@@ -64,11 +80,23 @@ def seeds():
 
 
 def read_one(data):
+    choice = data[0] % (len(HINTS) + len(RECORD_HINTS)) if data else 0
     try:
-        table = read(data[1:], **HINTS[data[0] % len(HINTS) if data else 0])
+        if choice < len(HINTS):
+            check_table(read(data[1:], **HINTS[choice]))
+        else:
+            check_records(data[1:], *RECORD_HINTS[choice - len(HINTS)])
     except InputError as error:
         error.detail.encode()
-        return
+
+
+def check_records(file, fields, hints):
+    for chunk in read_records(file, fields, hints):
+        assert chunk.rows["amount"].is_finite().fill_null(False).all()
+        assert not set(chunk.rows["line"]) & {row.line for row in chunk.bad}
+
+
+def check_table(table):
     table.model_dump_json()
     assert 0 <= table.first_age <= table.last_age <= 150
     if table.qx is not None:
@@ -83,6 +111,9 @@ if __name__ == "__main__":
         for number, seed in enumerate(seeds()):
             for choice in range(3, len(HINTS)):
                 (corpus / f"seed-{number}-{choice}").write_bytes(bytes([choice]) + seed)
+        for number, text in enumerate(RECORD_SEEDS):
+            for choice in range(len(HINTS), len(HINTS) + len(RECORD_HINTS)):
+                (corpus / f"seed-{number}-{choice}").write_bytes(bytes([choice]) + text.encode())
         # Each workbook costs a process, so a few are enough.
         (corpus / "seed-xlsx").write_bytes(b"\0" + xlsx_of({"Hoja": list(enumerate(QX[-3:]))}))
         (corpus / "seed-ods").write_bytes(b"\0" + ods_of(enumerate(QX[-3:])))

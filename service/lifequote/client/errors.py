@@ -10,6 +10,7 @@ class Fault(Document):
     pointer: str
     code: str
     detail: str
+    choices: tuple[str, ...] = ()
 
 
 class Problem(Document):

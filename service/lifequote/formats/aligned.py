@@ -14,12 +14,14 @@ _WORD = re.compile(
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _FIGURE = re.compile(r'[-+−<>≤≥.,"]*\d')
 _SAMPLE_LINES = 500
+_SAMPLE_CHARACTERS = 500_000
 
 
 def aligned_rows(lines: list[str]) -> Iterator[list[str]]:
     """A row for each line. Where columns line up, a short row's cells go under the columns that they stand in."""
     lines = [line.expandtabs() for line in lines]
-    columns = _column_spans(lines[:_SAMPLE_LINES])
+    longest = max(map(len, lines[:_SAMPLE_LINES]), default=0)
+    columns = _column_spans(lines[: max(50, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // (longest + 1)))])
     lined_up = all(left[1] <= right[0] for left, right in pairwise(columns))
     for line in lines:
         pieces = list(_WORD.finditer(line))

@@ -28,6 +28,8 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 
 
 _PATTERNS: dict[Mark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,30})?")  # most cells, and several times quicker to tell
+_POINT_ONLY = re.compile(r"-?(?:0\.[0-9]{1,30}|[0-9]{1,20}\.(?:[0-9]{1,2}|[0-9]{4,30}))")
 
 
 def number(cell: Cell, mark: Mark) -> Decimal | None:
@@ -45,7 +47,16 @@ def number(cell: Cell, mark: Mark) -> Decimal | None:
     return value if value.adjusted() < 300 else None
 
 
+def as_float(cell: Cell, mark: Mark) -> float | None:
+    if mark == "." and isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return float(cell)
+    value = number(cell, mark)
+    return None if value is None else float(value)
+
+
 def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return True
     return number(cell, ".") is not None or number(cell, ",") is not None
 
 
@@ -57,7 +68,9 @@ def marks_shown(cells: Iterable[Cell]) -> dict[Mark, Cell]:
     """Each decimal mark that some cell can only be read with, and the first such cell. `1,234` shows neither."""
     shown_by: dict[Mark, Cell] = {}
     for cell in dict.fromkeys(cells):
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if isinstance(cell, str) and _POINT_ONLY.fullmatch(cell):
+            shown_by.setdefault(".", cell)
+        elif isinstance(cell, str) and ("." in cell or "," in cell):
             with_point, with_comma = number(cell, ".") is not None, number(cell, ",") is not None
             if with_point != with_comma:
                 shown_by.setdefault("." if with_point else ",", cell)

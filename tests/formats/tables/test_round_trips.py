@@ -114,6 +114,9 @@ def any_table(draw):
                 ),
                 ImprovementScale(first_age, rates[:, 0] * 0.2 - 0.03),
                 ImprovementScale(first_age, rates * 0.2 - 0.03, 2020),
+                MortalityTable(first_age + 50, np.append(rates[:, 0], [1, 0, 0][width - 1 :])),
+                ImprovementScale(first_age, 0.9 - rates * 1.9, 2020),
+                ImprovementScale(first_age, 0.9 - rates[:, 0]),
                 DecrementTable(first_age, dict(zip(causes, rates.T, strict=True))),
             ]
         )

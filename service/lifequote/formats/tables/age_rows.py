@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from lifequote.engine.errors import InputError
 from lifequote.formats.numbers import is_number, number
@@ -67,16 +67,27 @@ def blocks_by_age(sheet: Sheet, column: int) -> list[Block]:
 
 def block_without_ages(sheet: Sheet, first_age: int) -> Block | None:
     """Rows that are mostly numbers, taken as one age each."""
-    indices = [
-        index
-        for index, row in enumerate(sheet.rows)
-        if 2 * sum(is_number(cell) or str(cell).startswith("#") for cell in row) > len(row) - row.count("")
-        and not _is_numbered_header(row)
-    ]
+    found = (
+        index for index, row in enumerate(sheet.rows) if _mostly_numbers(row[:50]) and not _is_numbered_header(row)
+    )
+    indices = list(islice(found, MAX_AGE + 2))
     if len(indices) < 2 or first_age + len(indices) > MAX_AGE + 1 or not any(map(is_number, sheet.rows[indices[1]])):
         return None
     ages = [AgeLabel(first_age + offset) for offset in range(len(indices))]
     return Block(indices, ages, *_heading(sheet, 0, indices[0], -1))
+
+
+def _mostly_numbers(row: list[Cell]) -> bool:
+    return 2 * sum(is_number(cell) or str(cell).startswith("#") for cell in row) > len(row) - row.count("")
+
+
+def numbers_the_columns(row: list[Cell], below: list[Cell]) -> bool:
+    """The `(1) (2) (3)` that printed tables have under their header."""
+    if len(row) > 30 or [cell == "" for cell in row] != [cell == "" for cell in below]:
+        return False
+    texts = [as_text(cell) for cell in row if cell != ""]
+    forms = ("({})", "-{}", "{}") if len(texts) > 2 else ("({})",)  # a spreadsheet takes (1) for -1
+    return any(all(text == form.format(at) for at, text in enumerate(texts, 1)) for form in forms)
 
 
 def _data_rows(sheet: Sheet, column: int) -> dict[int, AgeLabel]:
@@ -103,7 +114,7 @@ def _has_number(row: list[Cell], besides: int) -> bool:
 
 def _is_numbered_header(row: list[Cell]) -> bool:
     """Years or durations across the top."""
-    values = [value for cell in row if (value := number(cell, ".")) is not None]
+    values = [value for cell in row[:60] if (value := number(cell, ".")) is not None]
     whole = all(value == value.to_integral_value() and 0 <= value < 2300 for value in values)
     return len(values) > 1 and whole and all(later - earlier in (1, 5, 10) for earlier, later in pairwise(values))
 
@@ -166,10 +177,27 @@ def _is_setting(row: list[str]) -> bool:
     return any(cell.endswith(":") or re.fullmatch(r"\d*[.,]\d+%?|\d+%", cell) for cell in row)
 
 
+def _over_repeated_headers(row: list[str], lowest: list[str], age_column: int) -> list[str] | None:
+    """Where the lowest headers repeat in groups and each has one label, it is the group's wherever it stands."""
+    first = age_column + 1
+    if first >= len(lowest) or not lowest[first] or (age_column >= 0 and lowest.count(lowest[age_column]) > 1):
+        return None
+    edges = [place for place in range(first, len(lowest)) if lowest[place] == lowest[first]]
+    spread = list(row)
+    for start, end in pairwise([*edges, len(lowest)]):
+        labels = [label for label in row[start:end] if label]
+        if len(edges) < 2 or len(labels) != 1 or lowest[start + 1 : start + 2] != lowest[first + 1 : first + 2]:
+            return None
+        spread[start:end] = [labels[0] if header else "" for header in lowest[start:end]]
+    return spread
+
+
 def _spread(row: list[str], lowest: list[str], age_column: int) -> list[str]:
     """A merged cell, such as `Males` over qx and lx, is saved in its first column only."""
     spread = row + [""] * (max(len(lowest), age_column + 2) - len(row))
     over_ages = age_column >= 0 and spread[age_column] and not names_age([spread[age_column]])
+    if by_group := _over_repeated_headers(spread, lowest, age_column):
+        return by_group
     start = age_column if over_ages and names_age(lowest[age_column : age_column + 1]) else age_column + 1
     if not spread[start]:
         return row

@@ -25,6 +25,7 @@ _OPEN = re.compile(
     r"(?:≥|>=|\+)(\d{1,3})|(\d{1,3})(?:(?:and|or|ou|[yoe&])?(?:\+|plus|over|older|above|up|more|mas|mais)|-|-[wω])",
     re.ASCII,
 )
+_NO_AGE = re.compile(r"\d*[.,]0*[1-9]\d*|\d{4,}")  # rates and survivors, which would flood the cache
 _EXPONENT = re.compile(r"\d(?:[.,]\d*)?[eE]\+?\d{1,3}", re.ASCII)
 _UNDER = re.compile(r"(?:<|under|less|menos|menor(?:es)?)([1-9]\d?)", re.ASCII)
 
@@ -32,7 +33,7 @@ _UNDER = re.compile(r"(?:<|under|less|menos|menor(?:es)?)([1-9]\d?)", re.ASCII)
 def age_label(cell: Cell) -> AgeLabel | None:
     if isinstance(cell, float):
         return AgeLabel(int(cell)) if 0 <= cell <= MAX_AGE and cell.is_integer() else None
-    if not (isinstance(cell, str) and 0 < len(cell) <= 30):
+    if not (isinstance(cell, str) and 0 < len(cell) <= 30) or _NO_AGE.fullmatch(cell):
         return None
     label = _parsed(cell)
     return label if label and label.start <= (label.end or label.start) <= MAX_AGE else None

@@ -1,5 +1,6 @@
 """A column of a table file, with the age and the row of each cell."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -7,17 +8,18 @@ from functools import cached_property
 from itertools import pairwise
 
 from lifequote.engine.errors import InputError
-from lifequote.formats.numbers import Mark, marks_shown, number, read_numbers
+from lifequote.formats.numbers import Mark, as_float, marks_shown, read_numbers
 from lifequote.formats.sheets import Cell, shown
 from lifequote.formats.tables.ages import AgeLabel, group_widths
-from lifequote.formats.tables.headers import Meaning, meaning, stated_sex, words
-from lifequote.formats.tables.reading import Reading
+from lifequote.formats.tables.headers import Meaning, meaning, sex_letters, stated_sex, words
+from lifequote.formats.tables.reading import MAX_AGE, Reading
 from lifequote.formats.text import fold
 
 # What publishers print where a table has no figure.
 _NOTHING = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "..", "...", "…", "na", "n/a", "n.a.", "nan", "nd", "n.d.", "null"}
 )
+_SAMPLE = MAX_AGE + 1  # a longer column repeats ages, and is refused if it is chosen
 
 
 def is_blank(cell: Cell) -> bool:
@@ -61,9 +63,9 @@ class Column:
     @cached_property
     def mark(self) -> Mark:
         """Where only `1,234` or the like is seen, it is a decimal, unless it makes falling survivors as thousands."""
-        if shown_mark := next(iter(marks_shown(self.cells)), self.file_mark):
+        if shown_mark := next(iter(marks_shown(self.cells[:_SAMPLE])), self.file_mark):
             return shown_mark
-        decimal: Mark = "," if any("," in str(cell) for cell in self.cells) else "."
+        decimal: Mark = "," if any("," in str(cell) for cell in self.cells[:_SAMPLE]) else "."
         other: Mark = "." if decimal == "," else ","
         grouped = self._figures(other)
         falling = len(grouped) > 1 and all(later <= earlier for earlier, later in pairwise(grouped))
@@ -76,8 +78,8 @@ class Column:
         return self._figures(self.mark)
 
     def _figures(self, mark: Mark) -> list[float]:
-        values = (number(self.cells[index], mark) for index in self._order)
-        return [float(value) for value in values if value is not None]
+        values = (as_float(self.cells[index], mark) for index in self._order[:_SAMPLE])
+        return [value for value in values if value is not None]
 
     @cached_property
     def _order(self) -> list[int]:
@@ -117,7 +119,8 @@ class Column:
 
 def matching(columns: Sequence[Column], wanted: str) -> list[Column]:
     """The columns that a hint names: by header, by position or letter, by some words of the header, or by sex."""
-    folded, wanted_words, sex = fold(wanted), words(wanted).split(), stated_sex(wanted)
+    folded, wanted_words = fold(wanted), words(wanted).split()
+    letters = sex_letters([column.name for column in columns])
     rules: list[Callable[[Column], object]] = [
         lambda column: column.name == wanted.strip(),
         lambda column: fold(column.name) == folded,
@@ -126,12 +129,22 @@ def matching(columns: Sequence[Column], wanted: str) -> list[Column]:
             folded.removeprefix("column ").removeprefix("table ") in (str(column.position), _letter(column.position))
         ),
         lambda column: wanted_words and words(column.name).replace(" ", "") == "".join(wanted_words),
-        lambda column: wanted_words and set(wanted_words) <= set(words(column.name).split()),
-        lambda column: len(wanted_words) == 1 and sex and stated_sex(column.name) == sex,
+        lambda column: wanted_words and _terms(wanted) <= _terms(column.name),
+        lambda column: wanted_words and _by_sex(_terms(wanted), {}) <= _by_sex(_terms(column.name), letters),
+        lambda column: stated_sex(wanted) and len(wanted_words) == 1 and stated_sex(column.name) == stated_sex(wanted),
     ]
     if len(folded) == 1 and folded.isalpha():  # the m of qx_m comes before the sheet's column M
         rules.insert(3, rules[5])
     return next((found for rule in rules if (found := list(filter(rule, columns)))), [])
+
+
+def _terms(text: str) -> set[str]:
+    """Its words, with a negation joined to the next: `smoker` must not find `non-smoker`."""
+    return set(re.sub(r"\b(non|no|nao) (?=\D)", r"\1", words(text)).split())
+
+
+def _by_sex(terms: set[str], letters: dict[str, str]) -> set[str]:
+    return {letters.get(term) or stated_sex(term) or term for term in terms}
 
 
 def _letter(position: int) -> str:

@@ -61,7 +61,7 @@ def document_table(document: Any, reading: Reading) -> Table:
         first_age, qx = _by_age(document, "qx", "", depth=1)
         if select is None:
             return MortalityTable(first_age, qx)
-        return MortalityTable(first_age, qx, SelectRates(*_by_age(select, "qx", "/select", depth=2, gaps=True)))
+        return MortalityTable(first_age, qx, _select(select))
     if isinstance(document.get("rates"), dict):
         return _decrements(document)
     if document.get("kind") != "improvement":
@@ -70,6 +70,17 @@ def document_table(document: Any, reading: Reading) -> Table:
         return ImprovementScale(*_by_age(document, "rates", "", depth=1, signed=True))
     first_year = _whole(document["first_year"], "/first_year", 1600, 2299)
     return ImprovementScale(*_by_age(document, "rates", "", depth=2, signed=True), first_year)
+
+
+def _select(holder: Any) -> SelectRates:
+    first_age, qx = _by_age(holder, "qx", "/select", depth=2, gaps=True)
+    filled = ~np.isnan(qx)
+    stretches = filled[0] + (filled[1:] & ~filled[:-1]).sum(axis=0)
+    if (stretches != 1).any() or not (filled[0].any() and filled[-1].any()):
+        raise _invalid(
+            "/select/qx", "Each select year, and the first and last row, need rates, with no null between two"
+        )
+    return SelectRates(first_age, qx)
 
 
 def _decrements(document: dict[str, Any]) -> DecrementTable:
@@ -107,7 +118,7 @@ def _rates(values: Any, pointer: str, most: int, gaps: bool = False, signed: boo
         if not (gaps and value is None) and not (isinstance(value, float) and lowest <= value <= highest):
             where = f"{pointer}/{index}"
             raise InputError("rate_out_of_range", f"{where} must be a number from {lowest} to {highest}.", where)
-    return [np.nan if value is None else value for value in values]
+    return [np.nan if value is None else value + 0.0 for value in values]  # -0.0 would have a hash of its own
 
 
 def _list(values: Any, pointer: str, most: int) -> list[Any]:

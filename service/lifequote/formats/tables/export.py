@@ -7,6 +7,8 @@ from lifequote.engine.mortality.tables import ImprovementScale, MortalityTable, 
 from lifequote.formats.export import Grid
 
 DECREMENT_PREFIX = "decrement: "
+VERBATIM_AGES = "age (rates as stored)"
+LARGE_IMPROVEMENT = 0.15  # a scale that is mostly over this looks like one per cent
 
 
 def rates_grid(table: Table) -> Grid:
@@ -16,7 +18,15 @@ def rates_grid(table: Table) -> Grid:
     cells = np.full((end - first, len(columns)), np.nan)
     for position, (first_age, rates) in enumerate(columns.values()):
         cells[first_age - first :, position][: len(rates)] = rates
-    return Grid("Rates", ["age", *columns], [[age, *row] for age, row in enumerate(cells.tolist(), first)])
+    header = [VERBATIM_AGES if _invites_inference(table) else "age", *columns]
+    return Grid("Rates", header, [[age, *row] for age, row in enumerate(cells.tolist(), first)])
+
+
+def _invites_inference(table: Table) -> bool:
+    """Whether a reader would take its last zeros for padding, or doubt its unit."""
+    if isinstance(table, MortalityTable):
+        return bool(table.qx[-1] == 0)
+    return isinstance(table, ImprovementScale) and bool(np.abs(table.rates).max() > LARGE_IMPROVEMENT)
 
 
 def _columns(table: Table) -> dict[str, tuple[int, Floats]]:

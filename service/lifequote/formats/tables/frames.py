@@ -30,10 +30,15 @@ class Frame:
 
 def upright(sheet: Sheet) -> Sheet:
     """Turned, if its ages run across."""
-    across = len(sheet.rows) < 30 and any(age_rows.runs_like_ages(row[:200], least=20) for row in sheet.rows[:10])
-    if not across or _age_candidates(sheet):
+    by_year = bool(sheet.rows) and stated_year([as_text(sheet.rows[len(sheet.rows) // 2][0])]) is not None
+    if len(sheet.rows) >= (MAX_COLUMNS if by_year else 30):
+        return sheet
+    across = next((at for at, row in enumerate(sheet.rows[:10]) if age_rows.runs_like_ages(row[:200], least=20)), None)
+    if across is None or _age_candidates(sheet):
         return sheet
     rows = [list(row) for row in islice(zip_longest(*sheet.rows, fillvalue=""), MAX_COLUMNS)]
+    if by_year:
+        rows[0][across] = "age"  # the corner names the years below it
     return replace(sheet, rows=rows, lines=list(range(1, len(rows) + 1)))
 
 
@@ -62,6 +67,7 @@ def holds_table(sheet: Sheet) -> bool:
 def frame_of(sheet: Sheet, separator: str | None, reading: Reading) -> Frame:
     if any(cell != "" for row in sheet.rows for cell in row[MAX_COLUMNS:]):
         raise InputError("file_too_large", f"The sheet has over {MAX_COLUMNS:,} columns. Send only those you need.")
+    sheet = _without_column_numbers(sheet)
     panels = _panels(sheet, reading)
     first = min(panels)
     if first >= 0:
@@ -78,13 +84,24 @@ def frame_of(sheet: Sheet, separator: str | None, reading: Reading) -> Frame:
     return Frame([replace(column, file_mark=mark) for column in columns], captions, has_ages=first >= 0)
 
 
+def _without_column_numbers(sheet: Sheet) -> Sheet:
+    for at, (row, below) in enumerate(pairwise(sheet.rows[:20])):
+        if at and age_rows.numbers_the_columns(row, below) and not any(map(is_number, sheet.rows[at - 1])):
+            return replace(
+                sheet, rows=sheet.rows[:at] + sheet.rows[at + 1 :], lines=sheet.lines[:at] + sheet.lines[at + 1 :]
+            )
+    return sheet
+
+
 def _age_candidates(sheet: Sheet) -> Panels:
     width = min(max(map(len, sheet.rows), default=0), MAX_COLUMNS)
+    # Each candidate costs a pass over the rows, and a very long sheet has one column of ages.
+    most_unnamed = min(2 + 20_000 // max(len(sheet.rows), 1), MAX_AGE_COLUMNS)
     found: Panels = {}
     for place in range(width):
-        cells = [cell_at(row, place) for row in sheet.rows[:2000]]
+        cells = [cell_at(row, place) for row in sheet.rows[: 2000 if place < 20 else 60]]
         headed = any(isinstance(cell, str) and len(cell) < 30 and names_age([cell]) for cell in cells[:30])
-        if (headed or age_rows.runs_like_ages(cells)) and len(found) < MAX_AGE_COLUMNS:
+        if len(found) < (MAX_AGE_COLUMNS if headed else most_unnamed) and (headed or age_rows.runs_like_ages(cells)):
             found[place] = age_rows.blocks_by_age(sheet, place)
     return {place: blocks for place, blocks in found.items() if blocks}
 
@@ -230,6 +247,8 @@ def _by_group(columns: list[Column], reading: Reading) -> list[Column]:
         groups[tuple(labels[key][index] for key in keys)].append(index)
     if len(groups) * len(columns) > MAX_SERIES:
         raise _too_many_series()
+    if not keys:
+        return columns
     rest = [column for column in columns if column not in keys]
     return [replace(column.rows(indices), group=group) for group, indices in groups.items() for column in rest]
 

@@ -1,6 +1,7 @@
 """What a column's header says, in English, Spanish or Portuguese."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
@@ -17,9 +18,11 @@ def _any_of(*phrases: str) -> re.Pattern[str]:
 
 
 _SYMBOLS: dict[str, Meaning] = {"q": "qx", "p": "px", "l": "lx", "m": "mx"}
-# qx, nqx, 1000qx, q(x), q_x, Q (X, N), qx_male, qxH
+# qx, nqx, 1000qx, q(x), q_x, Q (X, N), qx_male, qxH, and the qy of a second life
 _SYMBOL = re.compile(
-    r"(?<![^\W\d_])n?([qplmdtesancr])[ _]?[({]? ?x(?:[hmf]?(?![^\W\d_])|(?-i:(?=[A-Z][a-z])))", re.IGNORECASE
+    r"(?<![^\W\d_])n?([qplmdtesancr])(?:[ _]?[({]? ?x|(?<=[qplde])[_(]?y)"
+    r"(?:[hmf]?(?![^\W\d_])|(?-i:(?=[A-Z][a-z])))",
+    re.IGNORECASE,
 )
 _IMPROVEMENT = _any_of(
     r"improvements?",
@@ -44,7 +47,8 @@ _PHRASES: list[tuple[re.Pattern[str], Meaning]] = [
             "force",
             "fuerza",
             "forca",
-            r"mu( ?x)?",
+            r"(mu|μ)( ?x)?",
+            "ci|ic|confidence|confianza|confianca|errors?|erro",
         ),
         "other",
     ),
@@ -79,16 +83,21 @@ _PHRASES: list[tuple[re.Pattern[str], Meaning]] = [
     (_any_of("mortality", "mortalidade?", "q"), "qx"),
 ]
 _COUNTERS = re.compile("n|no|id|index|row|fila|t|k|year|ano|anio|duration|duracion|duracao|policy year")
-_AGE = re.compile(r"\b(ages?|edad(es)?|idades?|alter|eta)\b|^(x|x n|x to x n|x x n)$")
+_AGE = re.compile(r"\b(ages?|edad(es)?|idades?|alter|eta)\b|^(x|y|x n|x to x n|x x n)$")
+_MERE_RATE = re.compile("(death|mortality) rates?|ta[sx]as? de mortalidade?")
 _UNITS: list[tuple[re.Pattern[str], Unit]] = [
     (re.compile(r"(per|por|cada|x|\*)[ _]?10[ ,.]?000(?![,. ]?\d)|(?<![\d,.])10[ ,.]?000[ _*·x×]*n?[qm]"), "per_10000"),
     (
-        re.compile(r"(per|por|cada|x|\*) ?_?100[ ,.]?000(?!\d)|(per|por)[ _](hundred thousand|cien mil|cem mil)"),
+        re.compile(
+            r"(per|por|cada|x|\*) ?_?100[ ,.]?000(?!\d)|10\^5"
+            r"|(per|por)[ _](hundred thousand|cien mil|cem mil)"
+        ),
         "per_100000",
     ),
     (
         re.compile(
-            r"‰|(per|por|cada|x|\*)[ _]?1[ ,.]?000(?![,. ]?\d)|(?<![\d,.])1[ ,.]?000[ _*·x×]*n?[qm]"
+            r"‰|%[o0°](?![a-z\d])|[o0°]/[o0]{2}\b|10\^3"
+            r"|(per|por|cada|x|\*)[ _]?1[ ,.]?000(?![,. ]?\d)|(?<![\d,.])1[ ,.]?000[ _*·x×]*n?[qm]"
             r"|(?<![a-z])(per|por|al)[ _]?(mil|mille|millar|thousand)(?![a-z])"
         ),
         "per_mille",
@@ -129,13 +138,13 @@ def meaning(header: Sequence[str]) -> Meaning | None:
     if header and _COUNTERS.fullmatch(words(header[-1])):
         return "other"
     for part in [*reversed(header), " ".join(header)]:
-        text = words(part)
+        text, part = words(part), unicodedata.normalize("NFKC", part)  # qₓ is qx
         if _IMPROVEMENT.search(text):
             return "improvement"
         # Among other words, MX is Mexico.
         if symbol := _SYMBOL.search(part if text == "mx" else part.replace("MX", "")):
             # Lx and Mx are other columns than lx and mx, unless the whole header is in capitals.
-            capital = symbol[1] in "LM" and symbol[0][-1] == "x"
+            capital = symbol[1] in "LM" and symbol[0][-1] == "x" and symbol[0] != "nMx"
             return "other" if capital else _SYMBOLS.get(symbol[1].lower(), "other")
         if said := next((said for pattern, said in _PHRASES if pattern.search(text)), None):
             return None if said == "other" and stated_unit(part) else said  # "deaths per 1,000" is no count
@@ -147,11 +156,29 @@ def is_capital_symbol(header: Sequence[str]) -> bool:
     return any((symbol := _SYMBOL.search(part)) and symbol[1] == "L" for part in header)
 
 
+def is_bare_symbol(header: Sequence[str]) -> bool:
+    """`qx` or `1000 q(x)`, with no word on whose rates they are."""
+    return (
+        bool(header) and re.fullmatch(r"(\d+ )*n? ?[qplm] ?x( n)?( por mil| per mille)?", words(header[-1])) is not None
+    )
+
+
+def is_mere_rate(part: str) -> bool:
+    """What demographers call mx, and insurers qx."""
+    return _MERE_RATE.fullmatch(words(part)) is not None
+
+
+def names_chance(part: str) -> bool:
+    return re.match(r"(death )?(prob|riesgo|risco|risk|chance)|n? ?q ?x$", words(part)) is not None
+
+
 def names_deaths(header: Sequence[str]) -> bool:
     return any((symbol := _SYMBOL.search(part)) and symbol[1] == "d" for part in header)
 
 
 def names_age(header: Sequence[str]) -> bool:
+    if not any(_AGE.search(words(part)) for part in header):
+        return False
     lowest = next((part for part in reversed(header) if _AGE.search(words(part)) or meaning([part])), "")
     return _AGE.search(words(lowest)) is not None and meaning([lowest]) is None
 
@@ -176,6 +203,14 @@ def stated_sex(text: str) -> str | None:
     """The sex that the text names, if it names just one."""
     named = [sex for sex, pattern in _SEXES.items() if pattern.search(words(text))]
     return named[0] if len(named) == 1 else None
+
+
+def sex_letters(names: Sequence[str]) -> dict[str, str]:
+    """The sex that each lone letter in these names stands for: M is male beside F, and mujer beside H."""
+    letters = {word for name in names for word in words(name).split()} & {"h", "m", "f"}
+    if letters == {"m", "f"}:
+        return {"m": "male", "f": "female"}
+    return {"h": "male", (letters - {"h"}).pop(): "female"} if len(letters) == 2 else {}
 
 
 def stated_year(header: Sequence[str]) -> int | None:

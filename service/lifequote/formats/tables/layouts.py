@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.tables import MortalityTable, Table
 from lifequote.formats.sheets import listed, shown
-from lifequote.formats.tables.aggregate import aggregate_table, shape
+from lifequote.formats.tables.aggregate import aggregate_table
 from lifequote.formats.tables.columns import Column, matching
+from lifequote.formats.tables.export import LARGE_IMPROVEMENT
 from lifequote.formats.tables.frames import Frame
 from lifequote.formats.tables.headers import name_causes, names_improvement, stated_year
 from lifequote.formats.tables.other_kinds import decrement_table, improvement_scale
+from lifequote.formats.tables.quantities import shape
 from lifequote.formats.tables.reading import Reading, unsupported
 from lifequote.formats.tables.select import select_layout, select_table
 
@@ -85,13 +87,15 @@ def _scale_columns(columns: list[Column], captions: str, told: bool) -> list[Col
     if not told and any(column.meaning in ("qx", "px", "lx", "mx") for column in columns):
         return []
     if named := [column for column in columns if column.meaning == "improvement"]:
-        return named
+        # Beside "Scale G2", a column headed only "IAM 2012" is the table that it projects.
+        rates = (other for other in columns if other.meaning is None and shape(other) == "qx")
+        return named if told or all(max(other.figures) < LARGE_IMPROVEMENT for other in rates) else []
     unknown = [column for column in columns if column.meaning is None and column.figures]
     if told:
         return unknown or [column for column in columns if column.meaning != "other"]
     by_year = [column for column in unknown if stated_year(column.parts)]
     # Mortality projected with a scale mentions it in its title too, but reaches rates that no scale has.
-    small = all(max(column.figures) < 0.15 for column in unknown) or not any(map(shape, unknown))
+    small = all(max(column.figures) < LARGE_IMPROVEMENT for column in unknown) or not any(map(shape, unknown))
     negative = sum(figure < 0 for column in by_year for figure in column.figures) >= 3
     return unknown if negative or (small and names_improvement(captions)) else []
 

@@ -10,7 +10,7 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.tables import DecrementTable, ImprovementScale
 from lifequote.formats.sheets import shown
 from lifequote.formats.tables.columns import Column, Series, note_column
-from lifequote.formats.tables.export import DECREMENT_PREFIX
+from lifequote.formats.tables.export import DECREMENT_PREFIX, LARGE_IMPROVEMENT
 from lifequote.formats.tables.headers import stated_year
 from lifequote.formats.tables.rates import require_single_ages, scaled
 from lifequote.formats.tables.reading import Reading, choose, unsupported
@@ -40,7 +40,7 @@ def improvement_scale(columns: Sequence[Column], captions: str, reading: Reading
 
 
 def _scale_series(columns: Sequence[Column], captions: str, reading: Reading) -> list[Series]:
-    units = plain_unit(columns, captions, reading, largest=0.15)
+    units = plain_unit(columns, captions, reading, largest=LARGE_IMPROVEMENT)
     # A rate of 1 would end all deaths, and has no logarithm.
     found = [
         scaled(column.series(), unit, lowest=-1, highest=0.999) for column, unit in zip(columns, units, strict=True)

@@ -42,6 +42,8 @@ def _mortality_doubts(first_age: int, qx: Floats) -> list[str]:
     certain = np.flatnonzero(qx == 1)
     if len(certain) and (qx[certain[0] :] < 1).any():
         doubts.append(f"The rate at age {first_age + certain[0]} is 1, so no life reaches the lower rates after it.")
+    if zeros := int(np.argmax(qx > 0)):
+        doubts.append(f"The rates are 0 under age {first_age + zeros}, so cover there would cost nothing.")
     qx = qx[qx < 1] if len(certain) and (qx[certain[0] :] == 1).all() else qx
     if not len(qx):
         return doubts

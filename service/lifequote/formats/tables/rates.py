@@ -80,7 +80,7 @@ def _first(series: Series, count: int) -> Series:
 
 
 def mortality_table(qx: Series, reading: Reading) -> MortalityTable:
-    qx = _without_padding(qx, reading)
+    qx = qx if reading.verbatim else _without_padding(qx, reading)
     last = qx.ages[-1]
     rates = [float(value) for value in qx.values]
     if (last.open or max(qx.widths) > 1) and rates[-1] == 1 and last.start < 100:
@@ -126,6 +126,15 @@ def disagreements(qx: Series, unit: Unit, survivors: Series) -> tuple[list[int],
             if abs(rate - (alive - later) / alive) > slack:
                 wrong.append(index)
     return wrong, compared
+
+
+def not_complements(qx: Series, unit: Unit, px: Series, px_unit: Unit) -> tuple[list[int], int]:
+    """As `disagreements`, for rates that should add up to 1 with the chances of surviving."""
+    surviving = {age.start: per_unit(value, px_unit) for age, value in zip(px.ages, px.values, strict=True)}
+    rounding = per_unit(_last_place(qx.values), unit) + per_unit(_last_place(px.values), px_unit) + Decimal("2e-6")
+    shared = [index for index, age in enumerate(qx.ages) if age.start in surviving and not age.open]
+    gaps = {index: abs(per_unit(qx.values[index], unit) + surviving[qx.ages[index].start] - 1) for index in shared}
+    return [index for index, gap in gaps.items() if gap > rounding], len(shared)
 
 
 def _last_place(values: Sequence[Decimal]) -> Decimal:

@@ -6,6 +6,7 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.mortality.tables import Table
 from lifequote.formats.sheets import Book, FileLimits, Sheet, check_size, is_workbook, read_book, text_book
 from lifequote.formats.tables.document import document_table, parse_document, rows_of
+from lifequote.formats.tables.export import VERBATIM_AGES
 from lifequote.formats.tables.frames import frame_of, holds_table, tidied, upright
 from lifequote.formats.tables.headers import stated_sex
 from lifequote.formats.tables.layouts import table_of
@@ -17,6 +18,7 @@ from lifequote.formats.text import decode
 
 LIMITS = FileLimits(bytes=8 * 2**20, unpacked_bytes=48 * 2**20, cells=500_000, seconds=20)
 MAX_ROWS = 60_000
+LONGEST_ROW = 50_000  # characters
 MAX_SHEETS = 200
 
 
@@ -47,6 +49,10 @@ def _from_text(data: bytes, reading: Reading) -> Table:
             "unreadable_file", "The body is a form. Send the file's bytes alone, as curl's --data-binary does."
         )
     _check_rows(text.count("\n"))
+    if any(len(line) > LONGEST_ROW for line in text.split("\n")):
+        raise InputError(
+            "file_too_large", f"A row has over {LONGEST_ROW:,} characters. Send only the columns you need."
+        )
     return _from_book(text_book(text, encoding, LIMITS), reading)
 
 
@@ -85,6 +91,7 @@ def _chosen_sheet(book: Book, reading: Reading) -> Sheet:
 
 
 def _from_sheet(sheet: Sheet, separator: str | None, reading: Reading) -> Table:
+    reading.verbatim = bool(sheet.rows) and sheet.rows[0][0] == VERBATIM_AGES
     turned = upright(sheet)
     if turned is sheet:
         return table_of(frame_of(sheet, separator, reading), reading)

@@ -41,6 +41,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     details: dict[str, str] = field(default_factory=dict)  # metadata that the file states
+    verbatim: bool = False  # the file says that its rates are per unit, and that none is padding
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import median
 
 import numpy as np
@@ -18,9 +19,11 @@ from lifequote.formats.text import fold
 
 _DURATION = r"(?:dur(?:ations?|acion(?:es)?|acao)?|(?:policy|select)?y(?:ea)?r|ano(?:poliza)?|select|sel|d|t)?\.?"
 _BRACKETS = re.compile(r"(?:1000)?q\(?\[x(-\d{1,3})?\](?:\+(\d{1,3}))?\)?")
-_NUMBERED = re.compile(_DURATION + r"(\d{1,3})(?:[.,]0+)?", re.ASCII)
+_NUMBERED = re.compile(_DURATION + r"(\d{1,3})(?:[.,]0+|(?:st|nd|rd|th|er|[dt]?o)\.?(?:year|ano))?", re.ASCII)
 _ULTIMATE = re.compile(rf"(?:q|qx)?ult(?:imate|im[ao])?\.?|definitiva|{_DURATION}\d{{1,3}}(?:\+|andover|ymas|oumais)")
 _ULTIMATE_SYMBOL = re.compile(r"(?:1000)?q\(?x(?:\+(\d{1,3}))?\)?")
+_RATES = r"(?:qx?|mortality|rates?|tasa|taxa)?"
+_AMONG_WORDS = re.compile(rf"{_RATES}((?:dur[a-z]*|year|ano)\d{{1,3}}\+?|ult(?:imate|im[ao])?){_RATES}")  # qx year 1
 _ISSUE_AGES = re.compile(r"\b(issue|iss|entry|select(ion)?|emision|entrada|seleccion|selecao|contratacion|emissao)\b")
 _ATTAINED_AGES = re.compile(r"\b(attained|att|alcanzada|atingida)\b")
 
@@ -34,10 +37,14 @@ class SelectLayout:
 def _labels(column: Column) -> list[str]:
     """The header's parts without spaces or a unit, the group's first: in long form the duration is there."""
     parts = [*column.group[::-1], *column.header[::-1]]
-    return [
-        re.sub(r"[\s_{}*]|\((?:%|‰|p[eo]r[^)]*)\)", "", fold(part)).replace("−", "-").replace("–", "-")
-        for part in parts
-    ]
+    return list(map(_label, parts))
+
+
+@lru_cache(maxsize=4096)
+def _label(part: str) -> str:
+    label = re.sub(r"[\s_{}*]|\((?:%|‰|p[eo]r[^)]*)\)", "", fold(part)).replace("−", "-").replace("–", "-")
+    found = _AMONG_WORDS.fullmatch(label)
+    return found[1] if found else label
 
 
 def _duration(column: Column) -> int | None:
@@ -74,17 +81,46 @@ def select_layout(columns: Sequence[Column]) -> SelectLayout | None:
 
 def select_table(layout: SelectLayout, captions: str, reading: Reading) -> MortalityTable:
     if layout.ultimate is None:
-        raise unsupported(
-            "The columns are select years, and there are no ultimate rates to follow them. Head that column 'ultimate'."
-        )
+        return _worn_off_table(layout, captions, reading)
     series = layout.ultimate.series()
     keyed = reading.hints.select_ages or _stated_keys(layout, captions) or _evident_keys(layout)
     reading.facts["select_ages"] = keyed
     series = shifted(series, _ultimate_shift(layout.ultimate, layout.years, keyed, reading))
-    unit = mortality_unit(layout.ultimate, series, captions, reading)
+    return _with_ultimate(layout.years, layout.ultimate, series, keyed, captions, reading)
+
+
+def _worn_off_table(layout: SelectLayout, captions: str, reading: Reading) -> MortalityTable:
+    """With no ultimate rates, the last select year can stand for them only if it shows that selection has worn off."""
+    keyed = reading.hints.select_ages or _stated_keys(layout, captions) or "issue"
+    step = int(keyed == "issue")
+    before, last = layout.years[-2].series(), layout.years[-1].series()
+    earlier = {age.start - step: rate for age, rate in zip(before.ages, before.values, strict=True)}
+    same = [
+        earlier[age.start] == rate for age, rate in zip(last.ages, last.values, strict=True) if age.start in earlier
+    ]
+    if len(same) < 10 or not all(same) or len(set(last.values)) < 10:
+        raise unsupported(
+            "The columns are select years, and there are no ultimate rates to follow them. Add those in a column "
+            "headed 'ultimate', or head the last column so if it holds them."
+        )
+    reading.facts["select_ages"] = keyed
+    reading.warn(
+        "ultimate_assumed",
+        "The file has no ultimate rates. Its last two select years agree at every attained age, so theirs were taken.",
+    )
+    return _with_ultimate(
+        layout.years, layout.years[-1], shifted(last, step * (len(layout.years) - 1)), keyed, captions, reading
+    )
+
+
+def _with_ultimate(
+    years: Sequence[Column], column: Column, series: Series, keyed: SelectAges, captions: str, reading: Reading
+) -> MortalityTable:
+    """`series` is the rates of `column`, by attained age."""
+    unit = mortality_unit(column, series, captions, reading)
     require_single_ages(series, "a select table")
     ultimate = mortality_table(scaled(series, unit), reading)
-    return MortalityTable(ultimate.first_age, ultimate.qx, select_rates(layout.years, keyed, unit))
+    return MortalityTable(ultimate.first_age, ultimate.qx, select_rates(years, keyed, unit))
 
 
 def shifted(series: Series, years: int) -> Series:

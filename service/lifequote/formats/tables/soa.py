@@ -9,11 +9,12 @@ from lifequote.engine.mortality.tables import MortalityTable, Table
 from lifequote.formats.sheets import shown
 from lifequote.formats.tables.age_rows import as_text
 from lifequote.formats.tables.ages import age_label
-from lifequote.formats.tables.aggregate import only_column, shape
+from lifequote.formats.tables.aggregate import only_column
 from lifequote.formats.tables.columns import Column, note_column
 from lifequote.formats.tables.headers import stated_sex, stated_year, words
 from lifequote.formats.tables.layouts import narrowed
 from lifequote.formats.tables.other_kinds import improvement_scale
+from lifequote.formats.tables.quantities import shape
 from lifequote.formats.tables.rates import chances, mortality_table, require_single_ages, scaled
 from lifequote.formats.tables.reading import MAX_AGE, Quantity, Reading, SelectAges, Unit, unsupported
 from lifequote.formats.tables.select import says_attained, select_rates, shifted
@@ -85,7 +86,10 @@ def _part(part: SoaPart, position: int) -> _Part:
         return _Part(description, "", [_column(position, (name,) if name else (), part.entries)])
     by_year = depths == {2} and set(axes) == {"age", "year"}  # some files declare the two in the wrong order
     if by_year and stated_year([as_text(part.entries[0].keys[1])]) is None:
-        raise unsupported(f"Table {position} is by age and year, but its years are not calendar years.")
+        raise unsupported(
+            f"Table {position} is by age and year, but its years are not calendar years. "
+            "Number them as the years in which the rates apply."
+        )
     if not by_year and not (depths == {2} and axes[0] == "age" and axes[-1].startswith("du")):
         raise unsupported(
             f"Table {position} is by {shown(' and '.join(axes))}. Only tables by age, by age and select duration, "

@@ -28,9 +28,9 @@ def declared_unit(column: Column, reading: Reading) -> Unit | None:
     """The unit to scale by, if the user or the cells' own signs settle it."""
     signed = next((str(cell) for cell in column.cells if has_unit_sign(cell)), None)
     if signed is None:
-        if reading.hints.unit:
-            reading.facts["unit"] = reading.hints.unit
-        return reading.hints.unit
+        if unit := reading.hints.unit or ("per_unit" if reading.verbatim else None):
+            reading.facts["unit"] = unit
+        return unit
     reading.facts["unit"] = "per_cent" if signed.endswith("%") else "per_mille"
     if reading.hints.unit not in (None, reading.facts["unit"]):
         raise InputError(
