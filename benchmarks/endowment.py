@@ -21,15 +21,16 @@ TABLE = bundled("emssa-09-male")
 TIMES = np.arange(float(TERM))
 
 # What does not depend on interest is built once, wherever a library allows it.
-MORTALITY, BENEFIT = Mortality(TABLE), Benefit("endowment", Schedule(), TERM)
+LIVES, BENEFIT = Lives((Mortality(TABLE).lifetime(AGE),)), Benefit("endowment", Schedule(), TERM)
+_VALUATION = valuation_for(Contract(LIVES, YearlyForces.effective(0.0), BENEFIT), TIMES)
 _LIFE_TABLE = pyliferisk.Actuarial(nt=for_pyliferisk(TABLE), i=0.0)
 _RATES = for_lifeactuary(TABLE)
 _LIFE = LifeTable().set_table(l=dict(enumerate(_LIFE_TABLE.lx)))
 
 
 def with_lifequote(rate):
-    contract = Contract(Lives((MORTALITY.lifetime(AGE),)), YearlyForces.effective(rate), BENEFIT)
-    priced = price(contract, valuation_for(contract, TIMES))
+    contract = Contract(LIVES, YearlyForces.effective(rate), BENEFIT)
+    priced = price(contract, _VALUATION.under(contract.interest))
     return priced.net_premium, reserves(priced, TIMES).prospective
 
 

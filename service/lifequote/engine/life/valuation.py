@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Sequence
-from copy import copy
 from functools import reduce
 from operator import add
 from typing import NamedTuple
@@ -75,8 +74,8 @@ class Valuation:
 
     def under(self, interest: Interest) -> "Valuation":
         """The same lives on the same grid. Cash flows must be laid out again on its timeline."""
-        other = copy(self)
-        other.timeline = Timeline(self.timeline.grid, interest)
+        other = object.__new__(type(self))  # `copy` would take as long as the discounting
+        vars(other).update(vars(self), timeline=Timeline(self.timeline.grid, interest))
         return other
 
     def possible(self, times: Floats) -> Bools:
