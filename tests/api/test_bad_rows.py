@@ -8,6 +8,7 @@ from lifequote.api.pensions.examples import CENSUS_FILE, FINAL_SALARY
 
 CLAIMS = "amount\n" + "".join(f"{number**3}\n" for number in range(1, 13))
 LIVES = "birth_date,entry_date,exit_date,cause\n1960-01-01,2020-01-01,2021-07-02,death\n"
+COUNTS = "age,deaths,exposure\n" + "".join(f"{age},{age},1000\n" for age in range(60, 70))
 POLICIES = "age,duration,term,sum_assured\n40,10,20,1000\n"
 BASIS = {"mortality": "sult", "interest": 0.05, "type": "term"}
 
@@ -15,6 +16,7 @@ BASIS = {"mortality": "sult", "interest": 0.05, "type": "term"}
 ROUTES = [
     ("/v1/risk/tail-fits/file", {"threshold": 0}, CLAIMS, "-5\n"),
     ("/v1/studies/exposures/file", {"end_date": "2021-12-31"}, LIVES, "1960-01-01,2020-01-01,,death\n"),
+    ("/v1/studies/graduations/file", {}, COUNTS, "70+,500,2000\n"),
     ("/v1/pensions/valuations/file", {"valuation": json.dumps(FINAL_SALARY)}, CENSUS_FILE, "D,50,5,-3\n"),
     ("/v1/portfolios/valuations", BASIS, POLICIES, "3,0,10,1000\n"),
 ]

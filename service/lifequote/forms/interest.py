@@ -93,14 +93,14 @@ class MarketInterest(Form):
         kind = Vasicek if self.model == "vasicek" else ChenGao
         return kind(self.initial_rate, self.long_run_rate, self.reversion_speed, self.volatility)
 
-    def resolve(self, resolver: Resolver) -> Interest:
+    def resolve(self, resolver: Resolver, pointer: str) -> Interest:
         resolver.warn(
             "interest_risk_left_out",
             "Payments are discounted with the model's bond prices today, as if those were certain. A standard "
             "deviation, quantile or margin here measures the risk in the lives alone. It leaves out the risk in the "
             "interest rate, which does not shrink as a portfolio grows. A later reserve uses today's forward rates.",
         )
-        return _MarketCurve(self.short_rate(), resolver)
+        return _MarketCurve(self.short_rate(), resolver, pointer)
 
 
 @dataclass(frozen=True)
@@ -109,13 +109,14 @@ class _MarketCurve:
 
     model: ShortRate
     resolver: Resolver
+    pointer: str
 
     @property
     def longest_term(self) -> float:
         return self.model.longest_term
 
     def accumulated_force(self, times: Floats) -> Floats:
-        with within("/interest"):
+        with within(self.pointer):
             forces = self.model.accumulated_force(times)
         warn_of_negative_rates(self.model.forward_forces(times), self.resolver)
         return forces
@@ -149,5 +150,8 @@ InterestForm = Annotated[
 ]
 
 
-def resolve_interest(form: InterestForm, resolver: Resolver) -> Interest:
+def resolve_interest(form: InterestForm, resolver: Resolver, pointer: str = "/interest") -> Interest:
+    """`pointer` is its place in the whole request: a market rate can refuse a term long after it is resolved."""
+    if isinstance(form, MarketInterest):
+        return form.resolve(resolver, pointer)
     return YearlyForces.effective(form) if isinstance(form, int | float) else form.resolve(resolver)

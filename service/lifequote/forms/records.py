@@ -133,7 +133,7 @@ def settle_rows(
     if not bad.count:
         return
     if not skip:
-        raise bad_rows_error(bad, "Correct them, or set skip_bad_rows." if any_left else "Correct them.", within_list)
+        raise _refusal(bad, "Correct them, or set skip_bad_rows." if any_left else "Correct them.", within_list)
     first = _described(bad.first[0], within_list)
     if not any_left:
         raise InputError("no_usable_rows", f"No row can be used. {first}")
@@ -141,7 +141,7 @@ def settle_rows(
     resolver.warn("rows_left_out", f"Rows left out of every figure: {bad.count:,}.{some} {first}")
 
 
-def bad_rows_error(bad: RowTally, advice: str, within_list: str = "") -> InputError:
+def _refusal(bad: RowTally, advice: str, within_list: str = "") -> InputError:
     """A fault for each row that is listed. The first also says how many there are."""
     first, *others = (
         InputError("bad_row", _described(row, within_list), within_list and f"{within_list}/{row.line}")

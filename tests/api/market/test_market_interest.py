@@ -1,5 +1,7 @@
 """The two models as forms of `interest` on the routes that value contracts."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -109,3 +111,23 @@ def test_a_markov_valuation_runs_up_to_the_pole_and_no_further(post, refusal):
     assert post("/v1/markov/valuations", body | {"term": 23})["present_value"] == pytest.approx(bond["annuity"])
     for longer in ({"term": 24}, {}):
         assert refusal("/v1/markov/valuations", body | longer)["code"] == "price_infinite"
+
+
+@pytest.mark.parametrize(
+    ("path", "pointer"),
+    [
+        ("/v1/pensions/valuations", "/assumptions/interest"),
+        ("/v1/pensions/defined-contributions", "/pension/interest"),
+        ("/v1/pensions/transfer-values", "/interest"),
+    ],
+)
+def test_an_infinite_price_points_to_the_rate_that_has_it(client, refusal, path, pointer):
+    examples = client.app.openapi()["paths"][path]["post"]["requestBody"]["content"]["application/json"]["examples"]
+    body = holder = copy.deepcopy(next(iter(examples.values()))["value"])
+    *parents, name = pointer.split("/")[1:]
+    for parent in parents:
+        holder = holder.setdefault(parent, {})
+    holder[name] = {"model": "chen_gao", "initial_rate": 0.03, "long_run_rate": 0.04}
+    holder[name] |= {"reversion_speed": 0.2, "volatility": 0.5}
+    fault = refusal(path, body)
+    assert (fault["code"], fault["pointer"]) == ("price_infinite", pointer)

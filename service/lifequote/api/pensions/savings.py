@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from lifequote.engine.errors import InputError, within
+from lifequote.engine.errors import InputError
 from lifequote.engine.interest import Interest
 from lifequote.engine.life.annuities import Annuity, value_annuity
 from lifequote.engine.life.lives import Lives
@@ -130,8 +130,7 @@ class SavingsRequest(Paid):
         pension, spouse, indexation = self.pension, self.pension.spouse, force_of(self.pension.indexation)
         interest: Interest = Restarted(fund_interest, self.years, valued_at=self.years)
         if pension.interest is not None:
-            with within("/pension/interest"):
-                interest = resolve_interest(pension.interest, resolver)
+            interest = resolve_interest(pension.interest, resolver, "/pension/interest")
         if pension.frequency == "continuous":
             interest, indexation = PlusForce(interest, -indexation), 0.0
         lives = [whole_life(self.mortality, self.age, self.years, resolver, "/mortality")[1]]

@@ -12,7 +12,7 @@ import numpy as np
 from lifequote.engine import curve
 from lifequote.engine.arrays import Floats, Ints, ratio, tail_sums
 from lifequote.engine.cash_flows import Timeline
-from lifequote.engine.errors import InputError, within
+from lifequote.engine.errors import InputError
 from lifequote.engine.grid import make_grid
 from lifequote.engine.interest import YearlyForces
 from lifequote.engine.life.lives import Lives
@@ -162,8 +162,7 @@ class Cohorts:
 
     def _years_of_pension(self, need: Need, sex: int, age: int, since: int) -> int:
         lives, growth = Lives((need.lifetime(sex, age, since),)), self.plan.terms.indexation
-        with within("/assumptions"):
-            return lives.years_to_follow(Status(), None, self.assumptions.interest, growth=growth)
+        return lives.years_to_follow(Status(), None, self.assumptions.interest, growth=growth)
 
 
 class Outgo:

@@ -163,11 +163,9 @@ class AssumptionsForm(ExitsForm):
     def resolve(self, normal_age: int, resolver: Resolver) -> Assumptions:
         exits = super().resolve(normal_age, resolver)
         retired = self._mortality("pensioner_mortality", resolver) if self.pensioner_mortality else exits.mortality
-        with within("/interest"):
-            interest = resolve_interest(self.interest, resolver)
         return replace(
             exits,
-            interest=interest,
+            interest=resolve_interest(self.interest, resolver, "/assumptions/interest"),
             salary_growth=YearlyForces.effective(*np.atleast_1d(self.salary_growth)),
             merit=self._merit(int(exits.last_retirement_age.max())),
             pensioner_mortality=retired,

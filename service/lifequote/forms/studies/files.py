@@ -19,7 +19,9 @@ _FROM_TEXT = ConfigDict(strict=False)
 SegmentsAsJson = Annotated[str, Field(max_length=20_000)]
 
 
-class OneSex(RecordHints):
+class OneSex(BadRowChoice, RecordHints):
+    model_config = _FROM_TEXT
+
     sex: Sex | None = None
     """Use only the rows of this sex, from a column that gives it."""
 
@@ -40,7 +42,7 @@ class GraduationFile(CountsFile, GraduationOptions):
     """The file has no exposures: a column of deaths for each year, or columns of deaths and year."""
 
 
-class ExposureFile(BadRowChoice, OneSex, ExposureOptions):
+class ExposureFile(OneSex, ExposureOptions):
     model_config = _FROM_TEXT
 
     expected: TableReference | None = Field(default=None, examples=["cnsf-2000-i"])

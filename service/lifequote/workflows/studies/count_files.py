@@ -7,7 +7,8 @@ from typing import Any
 
 from lifequote.engine.errors import InputError
 from lifequote.formats.records.fields import Field, RowTally
-from lifequote.forms.records import FileReading, bad_rows_error
+from lifequote.forms.records import FileReading, settle_rows
+from lifequote.forms.resolver import Resolver
 from lifequote.forms.studies.files import OneSex
 from lifequote.workflows.studies.headers import AGE, SEX, YEAR, count_field
 
@@ -44,7 +45,7 @@ def year_columns(headers: Sequence[str]) -> list[Field]:
     return [count_field(header, required=False) for header in headers if _YEAR_IN_HEADER.fullmatch(header)]
 
 
-def read_counts(file: bytes, fields: Sequence[Field], options: OneSex) -> CountsByAge:
+def read_counts(file: bytes, fields: Sequence[Field], options: OneSex, resolver: Resolver) -> CountsByAge:
     from lifequote.formats.records.reader import read_records
 
     records = read_records(file, [AGE, YEAR, *fields, *[SEX] * bool(options.sex)], options.hints(), max_rows=MAX_ROWS)
@@ -59,8 +60,7 @@ def read_counts(file: bytes, fields: Sequence[Field], options: OneSex) -> Counts
                     f"Lines {first['line']} and {row['line']} are both for age {row['age']}. Keep one row for each age "
                     "and year. If the file has a column of sexes, choose one with sex.",
                 )
-    if bad.count:
-        raise bad_rows_error(bad, "Correct them: every age is needed.")
+    settle_rows(records.reading, bad, resolver, skip=options.skip_bad_rows, any_left=bool(rows))
     ages = _consecutive({age for _, age in rows})
     years = {
         year: {field.name: [rows.get((year, age), {}).get(field.name) for age in ages] for field in fields}

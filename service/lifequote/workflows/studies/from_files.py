@@ -40,7 +40,7 @@ def fit_law_to_file(file: bytes, options: LawFitFile, resolver: Resolver) -> Law
     document, reading = _given(options, LawFitOptions), None
     if _holds_experience(file, options):
         _refuse_hints(options, TableHints, CountsFile, "the file has deaths and exposures")
-        document["experience"], reading = _experience(file, options)
+        document["experience"], reading = _experience(file, options, resolver)
     else:
         _refuse_hints(options, CountsFile, TableHints, "the file has no exposures, and is read as a table")
         document["mortality"] = _table(file, options, resolver)
@@ -48,7 +48,7 @@ def fit_law_to_file(file: bytes, options: LawFitFile, resolver: Resolver) -> Law
 
 
 def graduate_file(file: bytes, options: GraduationFile, resolver: Resolver) -> GraduationResult:
-    experience, reading = (_deaths_by_year if options.deaths_only else _experience)(file, options)
+    experience, reading = (_deaths_by_year if options.deaths_only else _experience)(file, options, resolver)
     document = {**_given(options, GraduationOptions), "experience": experience}
     return _run(graduate_rates, GraduationRequest, document, reading, resolver)
 
@@ -76,7 +76,7 @@ def study_turnover_file(file: bytes, options: TurnoverFile, resolver: Resolver) 
             "/columns",
         )
     fields = [field for field in TURNOVER_FIELDS if field.name in present.intersection(names)]
-    counts = read_counts(file, fields, options)
+    counts = read_counts(file, fields, options, resolver)
     if len(counts.years) > 1 and {"qx", "mx", "resignation_shares"}.intersection(names):
         raise InputError("duplicate_name", "The file has rates for several years, which do not add up. Keep one year.")
     experience = {"first_age": counts.first_age, **{field.name: counts.summed(field.name) for field in fields}}
@@ -121,17 +121,17 @@ def _holds_experience(file: bytes, options: LawFitFile) -> bool:
     return "exposures" in present or ("deaths" in present and "qx" not in present and not options.column)
 
 
-def _experience(file: bytes, options: CountsFile) -> tuple[dict[str, Any], FileReading]:
-    counts = read_counts(file, [DEATHS, EXPOSURES], options)
+def _experience(file: bytes, options: CountsFile, resolver: Resolver) -> tuple[dict[str, Any], FileReading]:
+    counts = read_counts(file, [DEATHS, EXPOSURES], options, resolver)
     columns = {"deaths": counts.summed("deaths"), "exposures": counts.summed("exposures")}
     return {"first_age": counts.first_age, **columns, "exposure_type": options.exposure_type}, counts.reading
 
 
-def _deaths_by_year(file: bytes, options: CountsFile) -> tuple[dict[str, Any], FileReading]:
+def _deaths_by_year(file: bytes, options: CountsFile, resolver: Resolver) -> tuple[dict[str, Any], FileReading]:
     options.refuse("exposure_type", "deaths_only is set")
     present, others = present_columns(file, [DEATHS], options)
     fields = [DEATHS] if "deaths" in present else year_columns(others) or [DEATHS]
-    counts = read_counts(file, fields, options)
+    counts = read_counts(file, fields, options, resolver)
     years = [[count or 0.0 for count in deaths] for year in counts.years.values() for deaths in year.values()]
     return {"first_age": counts.first_age, "deaths_by_year": years}, counts.reading
 

@@ -24,7 +24,7 @@ DEATHS = count_field(
 )
 # Not Ex, Lx or population: a life table has those too, and they mean something else there.
 _EXPOSURE_HEADERS = (
-    "exposure, exposures, central exposure, exposed, exposed to risk, person years, life years, etr, ecx, exc, "
+    "exposure, central exposure, exposed, exposed to risk, person years, life years, etr, ecx, exc, "
     "exposición, exposiciones, expuestos, expuestos al riesgo, años persona, exposição, expostos, expostos ao risco"
 )
 EXPOSURES = count_field("exposures", _EXPOSURE_HEADERS)
