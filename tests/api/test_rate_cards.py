@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from lifequote.api.rate_cards import product_cards
 from lifequote.workflows import work
+from lifequote.workflows.products import saving
 from tests.api.quotes.shop import PLAIN, define
 
 CARD = {
@@ -98,8 +99,9 @@ def test_each_product_card_has_the_cents_of_its_quotes(client):
     for product in client.get("/v1/products").json()["items"]:
         inputs = product["inputs"]["quote"]
         amount = next({name: inputs[name]["max"]} for name in ("sum_assured", "income") if name in inputs)
-        cases = [({"min_age": product["inputs"]["max_age"] - 8}, {})]
-        cases += [({}, {"frequency": each}) for each in inputs.get("frequency", {}).get("choices", [])[1:][-1:]]
+        cases = [({"min_age": product["inputs"]["max_age"] - 2}, {})]
+        few = {"max_age": 27} if product["inputs"]["lives"] == 2 else {}  # couples are priced one at a time
+        cases += [(few, {"frequency": each}) for each in inputs.get("frequency", {}).get("choices", [])[1:][-1:]]
         cases += (
             [({"min_age": 40, "max_age": 40}, {"riders": inputs["riders"]["choices"]})] if "riders" in inputs else []
         )
@@ -123,12 +125,29 @@ def test_a_class_for_either_sex_is_on_the_card_beside_classes_by_sex(fresh_clien
 
 
 def test_a_slow_product_card_is_refused_before_any_pricing(fresh_client, monkeypatch):
+    monkeypatch.setattr(saving, "try_out", lambda *_: None)
     limits = PLAIN["limits"] | {"age": {"min": 20, "max": 99}, "terms": {"min": 1, "max": 30}}
     couple = {"status": "joint", "dependence": {"common_shock": 0.001}}
     code = define(fresh_client, limits=limits, rate_classes=[{"mortality": "sult"}], frequencies=[1, 52], **couple)
     monkeypatch.delattr(product_cards, "Pricer")
     crowded = fresh_client.get(f"/v1/products/{code}/rate-card?frequency=52").json()
     assert crowded["errors"][0]["code"] == "too_much_work"
+
+
+@pytest.mark.parametrize(
+    ("code", "query", "ages"),
+    [
+        ("term-us", "term=30", range(18, 56)),  # the cover must end by 85
+        ("term-mx", "term=10&min_age=57&riders=waiver_of_premium", range(57, 60)),
+        ("last-survivor-mx", "premium_term=10&age_difference=-48", range(73, 76)),
+        ("last-survivor-mx", "premium_term=10&age_difference=49", range(25, 27)),
+    ],
+)
+def test_a_product_card_stops_at_the_ages_that_a_quote_refuses(client, code, query, ages):
+    card = client.get(f"/v1/products/{code}/rate-card?{query}").json()
+    assert {row["age"] for row in card["rows"]} == set(ages)
+    last, riders = card["rows"][-1], ["waiver_of_premium"] * ("riders" in query)
+    assert quoted(client, code, card, last, riders=riders)["responses"][0]["body"]["instalment"] == last["instalment"]
 
 
 def test_a_product_card_covers_what_is_on_offer(client):

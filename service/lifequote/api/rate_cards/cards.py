@@ -1,6 +1,6 @@
 """One contract over a grid of mortalities, terms and ages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -61,7 +61,7 @@ def card_allowance(cost: float) -> Allowance:
     return Allowance(cost, "The card", "Ask for fewer ages or terms at a time.")
 
 
-def column_cost(plan: Plan, ages: list[int]) -> float:
+def column_cost(plan: Plan, ages: Sequence[int]) -> float:
     contract = plan.contract
     frequencies = contract.premium.frequency, contract.benefit.claim_frequency
     years = contract.benefit.end or _years_for_life(plan, ages)
@@ -71,7 +71,7 @@ def column_cost(plan: Plan, ages: list[int]) -> float:
     return size.prices_across(len(ages), on_law=not isinstance(plan.mortalities[0].source, MortalityTable))
 
 
-def _years_for_life(plan: Plan, ages: list[int]) -> int:
+def _years_for_life(plan: Plan, ages: Sequence[int]) -> int:
     """From the youngest age that the mortality has."""
     contract = plan.contract
     for age in sorted(ages):

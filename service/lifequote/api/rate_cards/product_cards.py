@@ -2,7 +2,9 @@
 
 import itertools
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -30,20 +32,33 @@ from lifequote.workflows.quotes.rounding import Figures, settle
 from lifequote.workflows.work import Allowance
 
 
+@dataclass(frozen=True)
+class _Column:
+    """One class and choice of terms, at each age that a quote would accept."""
+
+    youngest: Plan
+    ages: range  # of the first life
+
+    def by_age(self) -> Iterator[Plan]:
+        for older in range(len(self.ages)):
+            people = tuple(replace(person, age=person.age + older) for person in self.youngest.people)
+            yield replace(self.youngest, people=people)
+
+
 def product_card(product: Product, query: ProductCardQuery, resolver: Resolver) -> ProductRateCard:
     definition, costs = product.definition, Costs(product.definition, resolver)
     amount, columns = _amount(product, query), _eligible(product, query)
-    first = columns[0][0]
+    first = columns[0].youngest
     amount = payable(first, amount)
-    paired = [(column, _across_ages(column[0], amount, resolver)) for column in columns]
+    paired = [(column, _across_ages(column.youngest, amount, resolver)) for column in columns]
     allowance = card_allowance(sum(_cost(column, together, costs) for column, together in paired))
     rows = [
         _row(plan, premium)
         for column, together in paired
-        for plan, premium in zip(column, _premiums(column, together, amount, resolver, allowance), strict=True)
+        for plan, premium in zip(column.by_age(), _premiums(column, together, amount, resolver, allowance), strict=True)
         if premium.instalment >= (definition.limits.min_instalment or product.cent)
     ]
-    if too_small := sum(map(len, columns)) - len(rows):
+    if too_small := sum(len(column.ages) for column in columns) - len(rows):
         detail = f"Cells left out for an instalment under limits.min_instalment: {too_small:,}. Raise the amount."
         resolver.warn("cells_not_priced", detail)
     warn_of_product(product, resolver)
@@ -66,12 +81,8 @@ def _amount(product: Product, query: ProductCardQuery) -> Decimal:
     return amount
 
 
-def _eligible(product: Product, query: ProductCardQuery) -> list[list[Plan]]:
-    """For each class and choice of terms, the plan at each age that a quote would accept."""
-    definition, limits = product.definition, product.definition.limits
-    if definition.lives == 1:
-        query.refuse("age_difference", "the product is on one life")
-    ages = range(max(limits.age.min, query.min_age), min(limits.age.max, query.max_age) + 1)
+def _eligible(product: Product, query: ProductCardQuery) -> list[_Column]:
+    definition, limits, ages = product.definition, product.definition.limits, _ages(product, query)
     classes = list(itertools.product(definition.rate_classes, repeat=definition.lives))
     offered = {"term": limits.terms, "premium_term": limits.premium_terms, "deferral": limits.deferrals}
     years: list[Sequence[int | None]] = [
@@ -79,20 +90,47 @@ def _eligible(product: Product, query: ProductCardQuery) -> list[list[Plan]]:
         for name, listed in offered.items()
     ]
     require_few_cells(len(ages) * len(classes) * math.prod(map(len, years)))
-    refusal = InputError("out_of_range", f"The product's ages are {limits.age.min} to {limits.age.max}.", "/min_age")
     shared = query.model_dump(include={"frequency", "income_frequency", "riders"})
     columns = []
-    for pair, chosen in itertools.product(classes, itertools.product(*years)) if ages else ():
-        options, column = Options.model_validate(shared | dict(zip(offered, chosen, strict=True))), []
-        for age in ages:
-            try:
-                column.append(plan_for(product, list(_people(pair, age, query)), options))
-            except InputError as error:
-                refusal = error
-        columns.append(column)
-    if not any(columns):
+    for pair, chosen in itertools.product(classes, itertools.product(*years)):
+        options = Options.model_validate(shared | dict(zip(offered, chosen, strict=True)))
+        try:
+            columns.append(_column(product, pair, options, ages, query))
+        except InputError as error:
+            refusal = error
+    if not columns:
         raise InputError(refusal.code, refusal.detail, refusal.pointer.removeprefix("/insured/0"))
-    return [column for column in columns if column]
+    return columns
+
+
+def _ages(product: Product, query: ProductCardQuery) -> range:
+    """Of the first life, such that each life's is on offer."""
+    offered, gap = product.definition.limits.age, query.age_difference or 0
+    if product.definition.lives == 1:
+        query.refuse("age_difference", "the product is on one life")
+    possible = range(offered.min - min(gap, 0), offered.max - max(gap, 0) + 1)
+    if ages := range(max(possible.start, query.min_age), min(possible.stop, query.max_age + 1)):
+        return ages
+    detail = f"No age is left for the card: the product's ages are {offered.min} to {offered.max}, for each insured."
+    raise InputError("out_of_range", detail, "/min_age" if possible else "/age_difference")
+
+
+def _column(
+    product: Product, classes: Sequence[RateClass], options: Options, ages: range, query: ProductCardQuery
+) -> _Column:
+    """Within the product's ages, a rule that bars one age bars each later one. It raises if it bars the first."""
+
+    def plan_at(age: int) -> Plan:
+        return plan_for(product, list(_people(classes, age, query)), options)
+
+    def is_barred(age: int) -> bool:
+        try:
+            plan_at(age)
+        except InputError:
+            return True
+        return False
+
+    return _Column(plan_at(ages[0]), ages[: bisect_left(ages, True, lo=1, key=is_barred)])
 
 
 def _people(classes: Sequence[RateClass], age: int, query: ProductCardQuery) -> Iterator[tuple[float, Traits]]:
@@ -112,27 +150,25 @@ def _across_ages(first: Plan, amount: Decimal, resolver: Resolver) -> plans.Plan
     return plan if shares_work_across_ages(plan) else None
 
 
-def _cost(column: list[Plan], together: plans.Plan | None, costs: Costs) -> float:
-    if together is None:
-        return len(column) * costs.premium(column[0])
-    return column_cost(together, [int(plan.people[0].age) for plan in column])
+def _cost(column: _Column, together: plans.Plan | None, costs: Costs) -> float:
+    return column_cost(together, column.ages) if together else len(column.ages) * costs.premium(column.youngest)
 
 
 def _premiums(
-    column: list[Plan], together: plans.Plan | None, amount: Decimal, resolver: Resolver, allowance: Allowance
+    column: _Column, together: plans.Plan | None, amount: Decimal, resolver: Resolver, allowance: Allowance
 ) -> Iterator[Premium]:
     if together is None:
-        for plan in column:
+        for plan in column.by_age():
             allowance.check()
             yield Pricer(plan, resolver).premium(amount)
         return
     allowance.check()
     with overflow_refused():
-        figures, faults = premiums_by_age(together, np.array([[plan.people[0].age] for plan in column]))
+        figures, faults = premiums_by_age(together, np.array(column.ages, float)[:, None])
     if faults:
         raise faults[0].error
-    for plan, gross in zip(column, figures["gross_premium"].tolist(), strict=True):
-        yield settle(plan, Figures(gross, 0.0, {}, {}))
+    for gross in figures["gross_premium"].tolist():
+        yield settle(column.youngest, Figures(gross, 0.0, {}, {}))
 
 
 def _row(plan: Plan, premium: Premium) -> ProductCardRow:
