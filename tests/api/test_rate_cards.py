@@ -150,6 +150,12 @@ def test_a_product_card_stops_at_the_ages_that_a_quote_refuses(client, code, que
     assert quoted(client, code, card, last, riders=riders)["responses"][0]["body"]["instalment"] == last["instalment"]
 
 
+def test_a_product_card_with_no_cell_left_is_refused(fresh_client):
+    code = define(fresh_client, limits=PLAIN["limits"] | {"min_instalment": 5000})
+    fault = fresh_client.get(f"/v1/products/{code}/rate-card?format=csv").json()["errors"][0]
+    assert (fault["code"], fault["pointer"]) == ("premium_too_small", "/sum_assured")
+
+
 def test_a_product_card_covers_what_is_on_offer(client):
     rows = client.get("/v1/products/term-mx/rate-card?sum_assured=1000000").json()["rows"]
     assert ({row["age"] for row in rows}, {row["term"] for row in rows}) == (set(range(18, 66)), {10, 15, 20})

@@ -60,6 +60,8 @@ def product_card(product: Product, query: ProductCardQuery, resolver: Resolver) 
     ]
     if too_small := sum(len(column.ages) for column in columns) - len(rows):
         detail = f"Cells left out for an instalment under limits.min_instalment: {too_small:,}. Raise the amount."
+        if not rows:
+            raise InputError("premium_too_small", detail, f"/{definition.amount_name}")
         resolver.warn("cells_not_priced", detail)
     warn_of_product(product, resolver)
     return ProductRateCard(
