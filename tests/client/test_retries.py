@@ -66,7 +66,7 @@ def test_a_refusal_is_raised_at_once_with_its_problem(script, client):
     problem = client.post("/v1/quotes/preview", json=TERM_MX | {"term": 11}).json()
     with pytest.raises(ApiError, match="422 option_not_offered: term must be") as raised:
         script.create_quote(httpx.Response(422, json=problem))
-    assert (raised.value.problem.model_dump(), script.waits) == (problem, [])
+    assert (raised.value.problem.model_dump(exclude_unset=True), script.waits) == (problem, [])
 
 
 def test_giving_up_hands_over_the_key(script):
