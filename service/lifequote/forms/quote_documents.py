@@ -2,9 +2,10 @@
 
 from datetime import date, datetime
 
+from lifequote.forms.base import Sex
 from lifequote.forms.money import Money
 from lifequote.forms.products.documents import ProductNamed
-from lifequote.forms.products.parts import RiderName, Sex
+from lifequote.forms.products.parts import RiderName
 from lifequote.forms.results import Output, Result
 
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from lifequote.engine.errors import InputError
-from lifequote.forms.base import Date, Form, Name, Term, Years
+from lifequote.forms.base import Date, Form, Name, Sex, Term, Years
 from lifequote.forms.lives import MAX_LIVES
 from lifequote.forms.money import MoneyForm
 from lifequote.forms.products.limits import TableRating, each_once
-from lifequote.forms.products.parts import Instalments, RiderName, Sex
+from lifequote.forms.products.parts import Instalments, RiderName
 
 
 def _not_per_thousand(rate: float) -> float:

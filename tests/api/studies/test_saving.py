@@ -96,3 +96,12 @@ def test_turnover_is_a_decrement_model_alone_or_with_mortality(fresh_client, pub
         assert chances == pytest.approx(published("turn.with-mortality").expected, abs=2e-8)  # the table has 8 decimals
     within_years = after_ten_years((0.5, 10), table=table, rates={"death": "emssa-09-male"}, rates_are="independent")
     assert within_years == pytest.approx(both, abs=1e-7)
+
+
+def test_a_graduation_that_misses_the_total_of_deaths_warns_in_every_price(fresh_client):
+    """On the log scale the ages without deaths are left out, so these rates come out about twice too high."""
+    graduation = {"experience": {"first_age": 50, "deaths": [3, 0] * 20, "exposures": [300] * 40}, "smoothing": 100}
+    saved = fresh_client.put(f"{PATH}/sparse", json={"graduation": graduation}).json()
+    assert "biased_rates" in [warning["code"] for warning in saved["warnings"]]
+    (warning,) = term_premium(fresh_client, "sparse")["warnings"]
+    assert "expect 120 events" in warning["detail"] and "which has 60" in warning["detail"]

@@ -6,14 +6,25 @@ from pydantic import AfterValidator, ConfigDict, Field, Tag, model_validator
 from lifequote.api.downloads import Format
 from lifequote.api.errors import Fault
 from lifequote.engine.errors import InputError, within
-from lifequote.forms.base import MAX_YEARS, Form, Name, Term, WholeAge, Years, missing, require_unique, told_apart_by
+from lifequote.forms.base import (
+    MAX_YEARS,
+    Form,
+    Name,
+    Sex,
+    Term,
+    WholeAge,
+    Years,
+    missing,
+    require_unique,
+    told_apart_by,
+)
 from lifequote.forms.interest import InterestForm
 from lifequote.forms.money import Money, MoneyForm
 from lifequote.forms.mortality import MortalityForm
 from lifequote.forms.plans import OpenBenefit, OpenTerms
 from lifequote.forms.products.documents import ProductNamed
 from lifequote.forms.products.limits import TableRating, YearChoices, choices, each_once
-from lifequote.forms.products.parts import Instalments, RiderName, Sex
+from lifequote.forms.products.parts import Instalments, RiderName
 from lifequote.forms.results import Output, Result
 
 MAX_MORTALITIES = 50

@@ -73,6 +73,12 @@ class Goodness:
             cautions.append(Caution("few_events", detail))
         if self.parameters and (failed := [test.name for test in tests if not test.passed]):
             cautions.append(Caution("poor_fit", f"The rates fail these tests at the 5% level: {', '.join(failed)}."))
+            if "cumulative_deviation" in failed:
+                detail = (
+                    f"These rates expect {self.expected.sum():,.0f} events in the data that they were fitted to, "
+                    f"which has {self.actual.sum():,.0f}. Do not price with them: fit a law, or graduate another way."
+                )
+                cautions.append(Caution("biased_rates", detail))
         return cautions
 
 

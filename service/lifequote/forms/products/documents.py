@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from lifequote.engine.ages import AgeBasis
 from lifequote.engine.life.contract import BenefitType
+from lifequote.forms.base import Sex
 from lifequote.forms.money import Money
-from lifequote.forms.products.parts import Sex
 from lifequote.forms.results import Output, Result
 
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from lifequote.engine.errors import InputError
 from lifequote.engine.life.contract import BenefitType
-from lifequote.forms.base import WHOLE, Form, Name, Probability, WholeAge, Years
+from lifequote.forms.base import WHOLE, Form, Name, Probability, Sex, WholeAge, Years
 from lifequote.forms.interest import Rate
 from lifequote.forms.money import MoneyForm
 from lifequote.forms.mortality import MortalityForm
@@ -16,7 +16,6 @@ from lifequote.forms.products.limits import each_once
 
 STANDARD_CLASS = "standard"
 
-Sex = Literal["male", "female"]
 PairStatus = Literal["joint", "last_survivor"]
 RiderName = Literal["accidental_death", "waiver_of_premium"]
 RoundingMode = Literal["half_up", "half_even", "up", "down"]

@@ -43,7 +43,7 @@ _KINDS = {
     TurnoverResult: "turnover",
 }
 # These warnings are about the rates themselves, so every later use of the table repeats them.
-_LASTING = ("deaths_only", "table_caveat")
+_LASTING = ("deaths_only", "biased_rates", "table_caveat")
 _CRUDE = "These are crude rates, with all their noise. Graduate them before pricing."
 
 
