@@ -109,3 +109,29 @@ def test_json_select_rates_with_holes_that_no_sheet_could_keep_are_refused(grid)
         refused(json.dumps({"first_age": 0, "qx": [0.5] * 5, "select": {"first_age": 0, "qx": grid}})).pointer
         == "/select/qx"
     )
+
+
+def test_life_expectancies_are_not_taken_for_survivors():
+    expectancies = [round(sum(LX[age + 1 :]) / LX[age] + 0.5, 2) for age in AGES]
+    assert refused(columns("Edad|Hombres", AGES, expectancies)).pointer == "/quantity"
+    assert read(columns("Edad|Hombres", AGES, times(1e-3, LX[:101]))).qx[:90] == pytest.approx(QX[:90], abs=1e-8)
+
+
+def test_a_title_of_central_rates_is_not_overlooked():
+    file = "Spain: Death rates (period 1x1)\n\n" + columns("Age|Male", AGES, MX)
+    assert refused(file).choices == ["mx", "qx"]
+    assert read(file, quantity="mx").qx == pytest.approx(QX, abs=1e-8)
+
+
+def test_one_less_qx_is_px():
+    assert read(columns("x|1 - qx", AGES, PX)).qx == QX
+
+
+def test_ages_alone_are_no_table():
+    assert refused(columns("Age", AGES)).code == "no_table_found"
+
+
+def test_the_route_lists_choices_only_where_there_are_some(client):
+    [fault] = client.post("/v1/tables/preview", content=columns("x|Men, 'A'|Women", AGES, QX, FEMALE)).json()["errors"]
+    assert (fault["pointer"], fault["choices"]) == ("/column", ["Men, 'A'", "Women"])
+    assert "choices" not in client.post("/v1/tables/preview", content="age").json()["errors"][0]

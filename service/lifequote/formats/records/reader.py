@@ -64,9 +64,8 @@ class Records:
         self._start()
 
     def _start(self) -> None:
-        positions = self._header.positions
         self._skipped = RowTally()
-        self._totals = RunningTotals({f.name: positions[f.name] for f in self._present if f.kind == "number"})
+        self._totals = RunningTotals(self._present, self._header.positions)
         self._doubtful_text: list[Caution] = []
 
     def has(self, field: str) -> bool:

@@ -14,15 +14,15 @@ from lifequote.formats.tables.cross_checks import checked_px_unit, checked_qx_un
 from lifequote.formats.tables.headers import (
     is_bare_symbol,
     is_mere_rate,
+    names_central_rates,
     names_chance,
     names_deaths,
     stated_sex,
     stated_year,
-    words,
 )
 from lifequote.formats.tables.quantities import named, shape
 from lifequote.formats.tables.rates import chances, mortality_table
-from lifequote.formats.tables.reading import Quantity, Reading, Unit, choose
+from lifequote.formats.tables.reading import MAX_AGE, Quantity, Reading, Unit, choose
 from lifequote.formats.tables.units import mortality_unit
 
 LONGEST_HINT = 300
@@ -35,12 +35,8 @@ def aggregate_table(
 ) -> MortalityTable:
     """`offered` is what the hints leave of `everything`."""
     column, quantity = _chosen(offered, reading)
-    if (column.meaning, quantity, reading.hints.quantity) == (None, "qx", None) and "central" in words(
-        captions
-    ).split():
-        raise choose(
-            "quantity", "The title speaks of central rates, and no header says what the column holds.", ["mx", "qx"]
-        )
+    if column.meaning is None and reading.hints.quantity is None:
+        _refuse_doubtful_shape(column, quantity, captions)
     note_column(column, reading)
     series = column.series()
     unit: Unit = "per_unit"
@@ -58,6 +54,19 @@ def aggregate_table(
         ages = ", ".join(map(str, sorted(skipped)[:10])) + (" and more" if len(skipped) > 10 else "")
         reading.warn("row_skipped", f"Column {shown(column.name)} has no value at age {ages}, so the table is shorter.")
     return table
+
+
+def _refuse_doubtful_shape(column: Column, quantity: Quantity, captions: str) -> None:
+    """Central rates rise as qx does. Life expectancies and annuity factors fall as survivors do."""
+    if quantity == "qx" and names_central_rates(captions):
+        reason = "The title speaks of central rates, and no header says what the column holds."
+        raise choose("quantity", reason, ["mx", "qx"])
+    if quantity == "lx" and column.figures[0] < MAX_AGE and column.figures[0] not in (1, 100):
+        reason = (
+            f"Column {shown(column.name)} falls from {column.figures[0]:g}, as life expectancies or annuity factors "
+            "do. It can be read only if it holds survivors."
+        )
+        raise choose("quantity", reason, ["lx"])
 
 
 def _last_survivors_die(lives: Column, columns: Sequence[Column]) -> bool:

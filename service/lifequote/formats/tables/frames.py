@@ -9,6 +9,7 @@ from lifequote.formats.numbers import Mark, is_number, marks_shown
 from lifequote.formats.sheets import Sheet, listed, shown
 from lifequote.formats.tables import age_rows
 from lifequote.formats.tables.age_rows import Block, as_text, cell_at
+from lifequote.formats.tables.ages import age_label
 from lifequote.formats.tables.columns import Column, is_blank, matching
 from lifequote.formats.tables.headers import meaning, names_age, names_duration, stated_year, words
 from lifequote.formats.tables.reading import Reading, choose
@@ -161,6 +162,8 @@ def _ageless_block(sheet: Sheet, reading: Reading) -> Block:
     for place, header in block.headers.items():
         if names_age(header):
             cell, line = cell_at(sheet.rows[block.indices[0]], place), sheet.lines[block.indices[0]]
+            if age_label(cell):
+                raise InputError("no_table_found", "The file has a column of ages, and no rates beside it.")
             raise InputError("invalid_cell", f"Row {line}: {shown(cell)} is not an age in whole years.")
     lines = [sheet.lines[index] for index in block.indices]
     steps = [later - earlier for earlier, later in pairwise(lines)]

@@ -111,8 +111,8 @@ _UNITS: list[tuple[re.Pattern[str], Unit]] = [
     ),
 ]
 _SEXES = {
-    "male": _any_of("males?", "men", "hombres?", "varones", "masculin[oa]", "homens", "homem"),
-    "female": _any_of("females?", "women", "mujer(es)?", "fem[ei]nin[oa]", "mulher(es)?"),
+    "male": _any_of("males?", "men", "hombres?", "varones", "masc(ulin[oa])?", "homens", "homem"),
+    "female": _any_of("females?", "women", "mujer(es)?", "fem([ei]nin[oa])?", "mulher(es)?"),
     "unisex": _any_of("unisex", "both sexes", "ambos( os)? sexos"),
 }
 _CAUSES = [
@@ -141,6 +141,8 @@ def meaning(header: Sequence[str]) -> Meaning | None:
         text, part = words(part), unicodedata.normalize("NFKC", part)  # qₓ is qx
         if _IMPROVEMENT.search(text):
             return "improvement"
+        if re.fullmatch(r"\(?1 ?[-−–] ?q[_(]?x\)?", part, re.IGNORECASE):
+            return "px"
         # Among other words, MX is Mexico.
         if symbol := _SYMBOL.search(part if text == "mx" else part.replace("MX", "")):
             # Lx and Mx are other columns than lx and mx, unless the whole header is in capitals.
@@ -166,6 +168,14 @@ def is_bare_symbol(header: Sequence[str]) -> bool:
 def is_mere_rate(part: str) -> bool:
     """What demographers call mx, and insurers qx."""
     return _MERE_RATE.fullmatch(words(part)) is not None
+
+
+def names_central_rates(title: str) -> bool:
+    """The Human Mortality Database heads its mx "Death rates (period 1x1)"."""
+    pattern = (
+        r"\b(central(es)?|centrais|death rates (period|cohort)|age specific (death|mortality)|ta[sx]as especificas)\b"
+    )
+    return re.search(pattern, words(title)) is not None
 
 
 def names_chance(part: str) -> bool:
