@@ -59,6 +59,12 @@ def reserves(flows: CashFlows, curve: Curve) -> Floats:
     return ratio(tail_sums(expected_payments(flows, curve)), curve.survival)
 
 
+def certain_values(flows: CashFlows) -> Floats:
+    """Value at each grid time of payments that are made whoever lives."""
+    sure = np.ones_like(flows.due)
+    return reserves(flows, Curve(sure, 0 * sure[..., 1:, None], sure[..., 1:, None]))
+
+
 def variances(flows: CashFlows, curve: Curve) -> Floats:
     """Variance of the same payments, by Hattendorff's theorem: the steps' surprises are uncorrelated.
 

@@ -82,3 +82,15 @@ class MarginForm(Form):
             return IndividualMargin(self.confidence)
         kind = PortfolioMargin if self.method == "portfolio" else PercentileMargin
         return kind(self.confidence, self.portfolio_size)
+
+
+def require_annuity_loadings(expenses: list[ExpenseForm], margin: MarginForm | None) -> None:
+    for index, expense in enumerate(expenses):
+        if expense.on not in ("premium", "policy") or (expense.on == "premium" and expense.from_year > 1):
+            raise InputError(
+                "option_not_applicable",
+                "An annuity's expenses are on the policy, or on the single premium of the first year.",
+                f"/expenses/{index}",
+            )
+    if margin and margin.method != "portfolio":
+        raise InputError("option_not_applicable", "An annuity takes the portfolio margin.", "/safety_margin/method")

@@ -1,6 +1,6 @@
 """A contract's terms with gaps, which each cell of a rate card or row of a portfolio fills."""
 
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
 
@@ -11,6 +11,8 @@ from lifequote.forms.contracts import BenefitForm, ContractTerms, PremiumForm
 from lifequote.forms.interest import InterestForm
 from lifequote.forms.loadings import ExpenseForms, MarginForm
 from lifequote.forms.problems import input_errors
+
+Filled = TypeVar("Filled", bound=Form)
 
 
 class OpenBenefit(BenefitForm):
@@ -49,10 +51,19 @@ class OpenTerms(Form):
             "benefit": self.benefit.model_dump(exclude_unset=True, exclude_none=True) | _given(benefit),
             "premium": self.premium.model_dump(exclude_unset=True) | _given(premium),
         }
-        try:
-            return ContractTerms.model_validate(document)
-        except ValidationError as error:
-            raise input_errors(error.errors(), document)[0] from None
+        return _validated(ContractTerms, document)
+
+
+def with_fields(form: Filled, fields: dict[str, Any]) -> Filled:
+    """With these in place of its own, where they are not None, and checked again."""
+    return _validated(type(form), form.model_dump(exclude_unset=True) | _given(fields))
+
+
+def _validated(kind: type[Filled], document: dict[str, Any]) -> Filled:
+    try:
+        return kind.model_validate(document)
+    except ValidationError as error:
+        raise input_errors(error.errors(), document)[0] from None
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:

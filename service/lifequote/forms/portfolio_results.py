@@ -11,9 +11,11 @@ class Totals(Output):
     policies: int
     """How many were valued."""
     sum_assured: float
-    """Of the first year."""
+    """Of the insurances' first year."""
+    income: float
+    """Of the annuities' first year of payment."""
     net_premium: float
-    """Yearly, whether or not premiums are still being paid."""
+    """Yearly or single, whether or not premiums are still being paid."""
     gross_premium: float
     """Likewise."""
     reserve: float
@@ -40,6 +42,8 @@ class YearOfFlows(Output):
     """Death benefits paid in the year."""
     maturities: float
     """Benefits paid to survivors."""
+    annuity_payments: float
+    """The annuities' income, guaranteed or not."""
     expenses: float
     """Of every kind."""
     net_outgo: float
@@ -55,14 +59,16 @@ class PolicyValued(Output):
     """Of the first life, at the start."""
     duration: float
     """Years from the start to the valuation."""
-    sum_assured: float
-    """Of the first year."""
+    sum_assured: float | None
+    """Of the first year. Null for an annuity."""
+    income: float | None
+    """Of an annuity's first year of payment. Null for an insurance."""
     net_premium: float
-    """Yearly."""
+    """Yearly, or an annuity's single premium."""
     gross_premium: float
-    """Yearly: the file's own, or else by the equivalence principle, with margin and expenses."""
+    """Likewise: the file's own, or else by the equivalence principle, with margin and expenses."""
     reserve: float
-    """As `/v1/reserves` gives it at `duration`."""
+    """As `/v1/reserves` gives it at `duration`. For an annuity, the income still to pay and its margin."""
     loss_sd: float
     """The standard deviation of the future loss."""
 

@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from lifequote.engine.ages import AgeBasis
-from lifequote.engine.errors import within
+from lifequote.engine.errors import InputError, within
 from lifequote.engine.life.contract import BenefitType
 from lifequote.engine.life.reserves import MethodName
+from lifequote.forms.annuities import AnnuityForm
 from lifequote.forms.base import Date, Name, missing, require_unique
 from lifequote.forms.interest import Rate
 from lifequote.forms.lives import DependenceForm
+from lifequote.forms.loadings import require_annuity_loadings
 from lifequote.forms.mortality import MortalityForm
 from lifequote.forms.plans import OpenTerms
 from lifequote.forms.problems import input_errors
@@ -38,8 +40,10 @@ class PolicyBasis(Reserving, OpenTerms):
     """Each table of a rating adds this share of the mortality."""
     age_basis: AgeBasis | None = None
     """How a date of birth becomes an age."""
-    status: Literal["joint", "last_survivor"] | None = None
-    """Makes it a basis on two lives: the cover pays when this fails."""
+    annuity: AnnuityForm | None = None
+    """In place of `benefit` and `premium`: as in `/v1/annuities`, without `amount`. One premium buys it."""
+    status: Literal["joint", "last_survivor", "reversionary"] | None = None
+    """Makes it a basis on two lives: the cover pays when this fails, and an annuity while it holds."""
     dependence: DependenceForm | None = None
     """Ties two lives' deaths together."""
 
@@ -49,7 +53,25 @@ class PolicyBasis(Reserving, OpenTerms):
             self.benefit.refuse("sum_assured", "each policy has its own")
         if self.status is None:
             self.refuse("dependence", "the basis has no status, so it is on one life")
+        if self.annuity is not None:
+            self.require_fit_for(self.annuity)
+        elif self.status == "reversionary":
+            raise missing("annuity", "A reversionary status needs an annuity.")
         return self
+
+    def require_fit_for(self, annuity: AnnuityForm) -> None:
+        for name in ("benefit", "premium"):
+            self.refuse(name, "the basis is for an annuity, which one premium buys")
+        with within("/annuity"):
+            annuity.refuse("amount", "each policy has its own income")
+        annuity.resolve(self.status, self.lives)
+        require_annuity_loadings(self.expenses, self.safety_margin)
+        if self.method not in ("net", "gross"):
+            raise InputError("option_not_applicable", "An annuity's reserve is net or gross.", "/method")
+
+    @property
+    def lives(self) -> int:
+        return 1 if self.status is None else 2
 
 
 _BASES: TypeAdapter[dict[str, PolicyBasis]] = TypeAdapter(
@@ -82,7 +104,7 @@ class PortfolioOptions(RecordHints):
     """A stored table, for women."""
     interest: Rate | None = None
     """An effective yearly rate, such as 0.05."""
-    type: BenefitType | None = None
+    type: Literal[BenefitType, "annuity"] | None = None
     """The benefit, for rows that name none."""
     age_basis: AgeBasis | None = None
     """How a date of birth becomes an age at the start."""

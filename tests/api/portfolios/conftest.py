@@ -22,6 +22,7 @@ def value(client, tmp_path_factory):
     file = tmp_path_factory.mktemp("portfolio") / "policies"
 
     def valued(rows, bases=None, projected=True, **options):
+        options.setdefault("decimal", None if isinstance(rows, str) else "point")
         file.write_text(rows if isinstance(rows, str) else as_csv(rows))
         bases = stated_bases(bases) if bases else {}
         valuation = FileValuation(file, PortfolioOptions(**options), bases, client.app.services, projected=projected)

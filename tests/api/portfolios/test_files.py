@@ -114,7 +114,7 @@ def test_each_bad_row_has_its_line_and_reason_and_is_in_no_total(value):
         ({"interest": 4}, "send 0.04"),
         ({"mortality": "cnsf-2000"}, "nearest names"),
         ({"product": "nothing"}, "No product"),
-        ({"product": "annuity-mx"}, "is an annuity"),
+        ({"product": "annuity-mx"}, "of type annuity"),
         ({"age_2": 30}, "second life"),
     ]
     options = SIMPLE | {"valuation_date": "2026-12-31"}
@@ -125,6 +125,20 @@ def test_each_bad_row_has_its_line_and_reason_and_is_in_no_total(value):
     assert result["totals"] == clean["totals"] | {"rows_left_out": len(faults)}
     assert result["cash_flows"] == [pytest.approx(year) for year in clean["cash_flows"]]
     assert "rows_left_out" in [warning["code"] for warning in result["warnings"]]
+
+
+def test_a_policy_counted_twice_is_warned_of_across_chunks(value, monkeypatch):
+    def warned(ids, **last):
+        rows = [{"policy_id": each, "age": 40, "duration": 1, "term": 10, "sum_assured": 1000} for each in ids]
+        result = value([*rows[:-1], rows[-1] | last], **SIMPLE)
+        return [each["detail"] for each in result["warnings"] if each["code"] == "repeated_policy_id"]
+
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", 200)
+    monkeypatch.setattr(valuation, "ROWS_AT_ONCE", 1)
+    (detail,) = warned([*range(40), 7, " 3", 7])
+    assert detail.startswith("3 rows have") and detail.endswith("lines 5 and 43; 9 and 42.")
+    assert not warned([*range(40), "", "", "07"])
+    assert not warned([1, 2, 1], duration=11), "a row that is left out is not counted twice"
 
 
 def test_chunks_give_what_one_pass_gives(value, monkeypatch):
@@ -229,7 +243,7 @@ def test_totals_and_cash_flows_come_as_files(client, value):
     content = client.post(PATH, content=CLEAN, params=STATED | {"format": "xlsx"}).content
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     assert workbook.sheet_names == ["Policies", "Totals", "Cash flows", "Basis"]
-    assert workbook.get_sheet_by_index(0).to_python()[1][7] == result["policies"][0]["reserve"]
+    assert workbook.get_sheet_by_index(0).to_python()[1][8] == result["policies"][0]["reserve"]
 
 
 @pytest.mark.parametrize(
@@ -263,9 +277,10 @@ def test_too_large_a_body_and_too_long_a_valuation_are_refused(client, monkeypat
 
 def test_the_examples_of_the_manual_run(client, value):
     page = (Path(__file__).parents[3] / "docs/portfolios.md").read_text()
-    batch, card, bases = re.findall(r"```json\n(?:POST (\S+)\n)?(.*?)```", page, re.DOTALL)
+    batch, card, bases, pension = re.findall(r"```json\n(?:POST (\S+)\n)?(.*?)```", page, re.DOTALL)
     answers = client.post(batch[0], content=batch[1]).json()["responses"]
     assert [answer["status"] for answer in answers] == [200, 422]
     assert len(client.post(card[0], content=card[1]).json()["rows"]) == 41 * 3 * 2
-    book = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)[0]
+    book, annuities = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
+    assert value(annuities, json.loads(pension[1]))["totals"]["income"] == 360_000
     assert value(book, json.loads(bases[1]), valuation_date="2026-12-31")["totals"]["policies"] == 3

@@ -1,10 +1,10 @@
 """Life annuities, on one life or several."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lifequote.engine.arrays import Floats
-from lifequote.engine.cash_flows import CashFlows
+from lifequote.engine.cash_flows import CashFlows, Timeline
 from lifequote.engine.errors import InputError
 from lifequote.engine.grid import Frequency
 from lifequote.engine.interest import Interest
@@ -83,7 +83,8 @@ def annuity_valuation(annuity: Annuity, lives: Lives, interest: Interest, times:
     """`times` are those to report reserves at."""
     certain_until = annuity.deferral + annuity.guarantee
     growth = annuity.amounts.growth_rate
-    years = lives.years_to_follow(annuity.status, annuity.end, interest, after=certain_until, growth=growth)
+    after = certain_until if times is None else max(certain_until, times.max())
+    years = lives.years_to_follow(annuity.status, annuity.end, interest, after=after, growth=growth)
     last_payment: float = years
     if annuity.guarantee == annuity.term:
         last_payment = annuity.deferral
@@ -93,19 +94,25 @@ def annuity_valuation(annuity: Annuity, lives: Lives, interest: Interest, times:
     return Valuation(lives, interest, max(years, certain_until), annuity.shares, [annuity.frequency], times)
 
 
-def _valued(annuity: Annuity, schedule: Schedule, valuation: Valuation) -> AnnuityValue:
-    timeline = valuation.timeline
-    amounts = schedule.by_policy_year(timeline.grid.years, annuity.deferral, annuity.end)
-    legs, certain = [], None
+def payments(annuity: Annuity, timeline: Timeline) -> tuple[CashFlows | None, list[Leg]]:
+    """Those of the guarantee, if there is one, and those that depend on who is alive."""
+    amounts = annuity.amounts.by_policy_year(timeline.grid.years, annuity.deferral, annuity.end)
+    certain = None
     if annuity.guarantee:
         guaranteed = amounts.copy()
         guaranteed[annuity.deferral + annuity.guarantee :] = 0
         amounts -= guaranteed
         certain = timeline.stream(guaranteed, annuity.frequency, annuity.arrears)
-        secured = (certain.due.sum() + certain.on_surviving().sum()) * (timeline.grid.times == annuity.deferral)
-        legs.append(Leg(annuity.status, CashFlows(secured)))
     for_life = timeline.stream(amounts, annuity.frequency, annuity.arrears)
-    legs += [Leg(status, share * for_life) for status, share in annuity.shares.items()]
+    return certain, [Leg(status, share * for_life) for status, share in annuity.shares.items()]
+
+
+def _valued(annuity: Annuity, schedule: Schedule, valuation: Valuation) -> AnnuityValue:
+    timeline = valuation.timeline
+    certain, legs = payments(replace(annuity, amounts=schedule), timeline)
+    if certain is not None:
+        secured = (certain.due.sum() + certain.on_surviving().sum()) * (timeline.grid.times == annuity.deferral)
+        legs.insert(0, Leg(annuity.status, CashFlows(secured)))
     return AnnuityValue(schedule.amounts[0], sum(map(valuation.value, legs)), valuation, legs, certain)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifequote.engine import curve
 from lifequote.engine.arrays import Floats
+from lifequote.engine.cash_flows import Timeline
 from lifequote.engine.errors import InputError
 from lifequote.engine.life.annuities import Annuity, AnnuityValue
 from lifequote.engine.life.contract import Expense
@@ -23,38 +24,60 @@ class SinglePremium:
     safety_margin: float
     expenses: dict[str, float]
 
+    @property
+    def gross(self) -> float:
+        return self.net + self.safety_margin + sum(self.expenses.values())
+
 
 def single_premium(
     annuity: Annuity, value: AnnuityValue, expenses: Sequence[Expense], margin: PortfolioMargin | None
 ) -> SinglePremium:
-    """An expense is a share of the premium, or an amount at the start of each year in which the status holds."""
-    timeline = value.valuation.timeline
-    amounts = {expense.name: charged(expense, timeline.grid.years) for expense in expenses}
-    shares = {expense.name: float(amounts[expense.name][0]) for expense in expenses if expense.on == "premium"}
-    costs = {
-        name: value.valuation.value(Leg(annuity.status, timeline.stream(yearly)))
-        for name, yearly in amounts.items()
-        if name not in shares
+    legs = upkeep(annuity, expenses, value.valuation.timeline)
+    costs = {name: value.valuation.value(leg) for name, leg in legs.items()}
+    return loaded(value.present_value, margin.deviations * value.sd() if margin else 0.0, costs, expenses)
+
+
+def upkeep(annuity: Annuity, expenses: Sequence[Expense], timeline: Timeline) -> dict[str, Leg]:
+    """An expense that is not on the premium is an amount at the start of each year in which the status holds."""
+    return {
+        expense.name: Leg(annuity.status, timeline.stream(charged(expense, timeline.grid.years)))
+        for expense in expenses
+        if expense.on != "premium"
     }
+
+
+def loaded(net: float, loading: float, costs: dict[str, float], expenses: Sequence[Expense]) -> SinglePremium:
+    """`costs` has the value of each leg of the `upkeep`. The figures may also be arrays, by policy."""
+    shares = {expense.name: float(charged(expense, 1)[0]) for expense in expenses if expense.on == "premium"}
     if (taken := sum(shares.values())) >= 1 - 1e-12:
         raise InputError(
             "expenses_exceed_premium",
             f"The expenses on the premium take {taken:.1%} of it. Their rates must add up to less than 1.",
             "/expenses",
         )
-    loading = margin.deviations * value.sd() if margin else 0.0
-    gross = (value.present_value + loading + sum(costs.values())) / (1 - taken)
-    parts = {name: costs[name] if name in costs else gross * shares[name] for name in amounts}
-    return SinglePremium(value.present_value, loading, parts)
+    gross = (net + loading + sum(costs.values())) / (1 - taken)
+    parts = {each.name: costs[each.name] if each.name in costs else gross * shares[each.name] for each in expenses}
+    return SinglePremium(net, loading, parts)
 
 
 def annuity_reserves(annuity: Annuity, value: AnnuityValue, margin: PortfolioMargin | None, times: Floats) -> Floats:
     """The income still to pay and its margin, with all lives alive. The valuation must have the `times`."""
     valuation, timeline = value.valuation, value.valuation.timeline
-    reserves = valuation.reserves(value.legs)[:, 0]
-    if margin:
-        reserves += margin.deviations * np.sqrt(valuation.variances(value.legs)[:, 0])
-    if value.certain is not None:
-        left = curve.reserves(value.certain, curve.Curve.stepwise(np.ones_like(reserves))) / timeline.discount
-        reserves += left * (timeline.grid.times > annuity.deferral)
+    moments = valuation.reserves(value.legs)[:, 0], valuation.variances(value.legs)[:, 0]
+    certain = None if value.certain is None else curve.certain_values(value.certain) / timeline.discount
+    reserves = income_reserves(annuity, margin, timeline.grid.times, moments, certain)
     return np.where(valuation.lives.possible(times)[:, 0], reserves[timeline.grid.index(times)], np.nan)
+
+
+def income_reserves(
+    annuity: Annuity,
+    margin: PortfolioMargin | None,
+    times: Floats,
+    moments: tuple[Floats, Floats],
+    certain: Floats | None,
+) -> Floats:
+    """From the mean and variance of an `AnnuityValue`'s legs at each time, and what is left of its `certain`."""
+    reserves, variances = moments
+    if margin:
+        reserves = reserves + margin.deviations * np.sqrt(variances)
+    return reserves if certain is None else reserves + certain * (times > annuity.deferral)

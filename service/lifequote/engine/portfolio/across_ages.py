@@ -12,7 +12,7 @@ from lifequote.engine.arrays import Bools, Floats, Ints, ratio
 from lifequote.engine.cash_flows import CashFlows, Timeline
 from lifequote.engine.curve import Curve
 from lifequote.engine.grid import Grid
-from lifequote.engine.interest import discount
+from lifequote.engine.interest import Interest, discount
 from lifequote.engine.life.contract import Contract
 from lifequote.engine.life.lives import IMPOSSIBLE_HAZARD
 from lifequote.engine.life.margins import PortfolioMargin, margins_in_reserves
@@ -27,14 +27,14 @@ from lifequote.engine.portfolio.plans import InForce
 from lifequote.engine.quadrature import NODES
 
 
-class _ValuationByAge(Valuation):
+class ValuationByAge(Valuation):
     """Each answer gains a last axis of ages, so the formulas of premiums and reserves apply as they stand."""
 
-    def __init__(self, lives: ManyLives, contract: Contract, grid: Grid) -> None:
-        self.smooth = "continuous" in (contract.benefit.claim_frequency, contract.premium.frequency)
-        if self.smooth:
-            grid = grid.refined_before(contract.interest.longest_term).refined(lambda grid: _rough(lives, grid))
-        self.timeline = Timeline(grid, contract.interest)
+    def __init__(self, lives: ManyLives, interest: Interest, grid: Grid, smooth: bool) -> None:
+        self.many_lives, self.smooth = lives, smooth
+        if smooth:
+            grid = grid.refined_before(interest.longest_term).refined(lambda grid: _rough(lives, grid))
+        self.timeline = Timeline(grid, interest)
         self.by_age = _curve(lives, grid.times[None], grid.nodes[None] if self.smooth else None)
 
     def value(self, leg: Leg) -> Any:
@@ -66,21 +66,8 @@ def _rough(lives: ManyLives, grid: Grid) -> Bools:
 class AcrossAges:
     """Policy p is on life `rows[p]`. Its time need not be on the grid."""
 
-    def __init__(self, contract: Contract, lives: ManyLives, grid: Grid, rows: Ints, times: Floats) -> None:
-        self.times, self._lives, self._rows = times, lives, rows
-        valuation = self._valuation = _ValuationByAge(lives, contract, grid)
-        policy = lay_out(contract, valuation)
-        self._margins = np.zeros((len(valuation.timeline.discount), 1))
-        if contract.margin is not None:
-            self._margins = margins_in_reserves(contract.margin, valuation, policy.cover, self._margins)
-        self.price = Price(
-            policy,
-            valuation.value(policy.cover),
-            valuation.value(policy.premiums),
-            self._margins[0, 0],
-            {name: valuation.value(leg) for name, leg in policy.shares.items()},
-            {name: valuation.value(leg) for name, leg in policy.costs.items()},
-        )
+    def __init__(self, valuation: ValuationByAge, rows: Ints, times: Floats) -> None:
+        self.valuation, self.times, self._lives, self._rows = valuation, times, valuation.many_lives, rows
         grid = valuation.timeline.grid
         self._places = _next_places(grid, times)
         self._cells = rows * len(grid.times) + self._places
@@ -94,7 +81,7 @@ class AcrossAges:
         return alive & (self.times < self.by_policy(self._lives.limit - MOMENT))
 
     def moments(self, legs: list[Leg]) -> tuple[Floats, Floats]:
-        flows, by_age = total(legs), self._valuation.by_age
+        flows, by_age = total(legs), self.valuation.by_age
         mean = curve.reserves(flows, by_age).take(self._cells)
         variance = curve.variances(flows, by_age).take(self._cells)
         if len(between := self._between):
@@ -105,11 +92,11 @@ class AcrossAges:
             variance[between] = curve.variances(rest, ahead)[:, 0] + lasting * variance[between]
         return mean * self._growth, variance * self._growth**2
 
-    def margins(self) -> tuple[Floats, Floats]:
-        policy = self.price.policy
-        if isinstance(margin := policy.contract.margin, PortfolioMargin):
-            return margin.deviations * np.sqrt(self.moments([policy.cover])[1]), self._margins
-        return np.zeros(len(self.times)), self._margins
+    def certain(self, flows: CashFlows) -> Floats:
+        values = curve.certain_values(flows).take(self._places)
+        if len(between := self._between):
+            values[between] = curve.certain_values(self._rest_of_step(flows, values[between]))[:, 0]
+        return values * self._growth
 
     def in_force(self, status: Status, grid: Grid) -> InForce:
         return InForce(self._lives.survival(grid.times[None]), self._rows, self._survival_now)
@@ -117,14 +104,14 @@ class AcrossAges:
     @cached_property
     def _growth(self) -> Floats:
         """From money of time 0 to money of each policy's time."""
-        timeline = self._valuation.timeline
+        timeline = self.valuation.timeline
         if len(self._between):
             return 1 / discount(timeline.interest, np.minimum(self.times, timeline.grid.years))
         return (1 / timeline.discount).take(self._places)
 
     @cached_property
     def _survival_now(self) -> Floats:
-        survival = self._valuation.by_age.survival.take(self._cells)
+        survival = self.valuation.by_age.survival.take(self._cells)
         if len(self._between):
             survival[self._between] = self._rest_curve.survival[:, 0]
         return survival
@@ -132,7 +119,7 @@ class AcrossAges:
     @cached_property
     def _rest_times(self) -> Floats:
         """For each policy between grid times, its own time and the next."""
-        grid = self._valuation.timeline.grid
+        grid = self.valuation.timeline.grid
         return np.array([self.times[self._between], grid.times[self._places[self._between]]]).T
 
     @cached_property
@@ -142,11 +129,11 @@ class AcrossAges:
     @cached_property
     def _rest_curve(self) -> Curve:
         lives = self._lives.take(self._rows[self._between])
-        return _curve(lives, self._rest_times, self._rest_nodes if self._valuation.smooth else None)
+        return _curve(lives, self._rest_times, self._rest_nodes if self.valuation.smooth else None)
 
     def _rest_of_step(self, flows: CashFlows, reserve_after: Floats) -> CashFlows:
         """The flows of what is left of each policy's step. The reserve at its end stands for all later ones."""
-        grid = self._valuation.timeline.grid
+        grid = self.valuation.timeline.grid
         rows, steps = self._rows[self._between], self._places[self._between] - 1
 
         def in_step(paid: Floats) -> Floats:
@@ -156,14 +143,39 @@ class AcrossAges:
         running = flows.running
         if running is not None:
             running = in_step(running / grid.widths[:, None]) * np.diff(self._rest_times)[:, None]
+        if flows.ending is not None:
+            reserve_after = reserve_after + flows.ending.take(steps)
         due = np.array([np.zeros(len(rows)), reserve_after]).T
         return CashFlows(due, running=running, claim=None if flows.claim is None else in_step(flows.claim))
 
     def _to_rest_nodes(self, steps: Ints) -> Floats:
         """An amount is level within a step, so only its discount differs from that of the step's first node."""
-        timeline, nodes = self._valuation.timeline, self._rest_nodes
+        timeline, nodes = self.valuation.timeline, self._rest_nodes
         at_first = discount(timeline.interest, timeline.grid.nodes[steps, 0])
         return discount(timeline.interest, nodes.ravel()).reshape(nodes.shape) / at_first[:, None, None]
+
+
+class PricedAcrossAges(AcrossAges):
+    def __init__(self, contract: Contract, valuation: ValuationByAge, rows: Ints, times: Floats) -> None:
+        super().__init__(valuation, rows, times)
+        policy = lay_out(contract, valuation)
+        self._margins = np.zeros((len(valuation.timeline.discount), 1))
+        if contract.margin is not None:
+            self._margins = margins_in_reserves(contract.margin, valuation, policy.cover, self._margins)
+        self.price = Price(
+            policy,
+            valuation.value(policy.cover),
+            valuation.value(policy.premiums),
+            self._margins[0, 0],
+            {name: valuation.value(leg) for name, leg in policy.shares.items()},
+            {name: valuation.value(leg) for name, leg in policy.costs.items()},
+        )
+
+    def margins(self) -> tuple[Floats, Floats]:
+        policy = self.price.policy
+        if isinstance(margin := policy.contract.margin, PortfolioMargin):
+            return margin.deviations * np.sqrt(self.moments([policy.cover])[1]), self._margins
+        return np.zeros(len(self.times)), self._margins
 
 
 def _next_places(grid: Grid, times: Floats) -> Ints:

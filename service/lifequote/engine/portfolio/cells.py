@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifequote.engine.arrays import Floats, Ints, grouped
-from lifequote.engine.portfolio.plans import Fault, Plan, Policies
+from lifequote.engine.portfolio.plans import AnyPlan, Fault, Policies
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Cells:
         return [Fault(order[stretch], faults[index].error) for index, stretch in stretches if index < len(faults)]
 
 
-def whole_cells(plans: Sequence[Plan], plan_of: Ints, policies: Policies) -> Cells | None:
+def whole_cells(plans: Sequence[AnyPlan], plan_of: Ints, policies: Policies) -> Cells | None:
     """None unless every figure is in proportion to the sum, and the book is large beside the number of cells."""
     proportional = policies.charged is None and all(plan.scales_with_sum and not plan.fixed_expenses for plan in plans)
     if not (proportional and len(plan_of) and policies.ages.shape[1] == 1):

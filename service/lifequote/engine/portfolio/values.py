@@ -1,9 +1,8 @@
 """The premiums and reserve of each policy of a book."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -11,18 +10,24 @@ from lifequote.engine.arrays import Bools, Floats, Ints, grouped
 from lifequote.engine.errors import InputError
 from lifequote.engine.grid import snapped
 from lifequote.engine.life.reserves import Method, net_loss, reserve_premiums
-from lifequote.engine.life.valuation import Leg
+from lifequote.engine.portfolio.annuities import annuity_figures
 from lifequote.engine.portfolio.cells import whole_cells
-from lifequote.engine.portfolio.plans import Fault, Plan, Policies, Priced, Selection
-from lifequote.engine.portfolio.pricing import in_sets
-from lifequote.engine.portfolio.projection import FLOWS, PROJECTED_YEARS, Scaled, project
+from lifequote.engine.portfolio.moments import weighted_moments
+from lifequote.engine.portfolio.plans import (
+    AnnuityPlan,
+    AnyPlan,
+    Fault,
+    Figures,
+    Placed,
+    Plan,
+    Policies,
+    Priced,
+    Selection,
+)
+from lifequote.engine.portfolio.pricing import annuities_in_sets, in_sets
+from lifequote.engine.portfolio.projection import FLOWS, PROJECTED_YEARS, Scaled, project, project_annuities
 
-
-class Figures(NamedTuple):
-    net_premium: Floats
-    gross_premium: Floats  # as charged, or else by equivalence
-    reserve: Floats
-    loss_sd: Floats
+_Valued = tuple[Figures, Floats | float]  # of one set, with its cash flows
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class BookValues:
     cash_flows: Floats  # `[flow, year]`, of the other policies; 0 unless they were asked for
 
 
-def value_book(plans: Sequence[Plan], plan_of: Ints, policies: Policies, *, projected: bool = False) -> BookValues:
+def value_book(plans: Sequence[AnyPlan], plan_of: Ints, policies: Policies, *, projected: bool = False) -> BookValues:
     """Policy p is on `plans[plan_of[p]]`."""
     cells = None if projected else whole_cells(plans, plan_of, policies)
     if cells is None:
@@ -42,7 +47,7 @@ def value_book(plans: Sequence[Plan], plan_of: Ints, policies: Policies, *, proj
     return BookValues(figures, cells.faults_of_policies(book.faults), book.cash_flows)
 
 
-def _value_each(plans: Sequence[Plan], plan_of: Ints, policies: Policies, projected: bool) -> BookValues:
+def _value_each(plans: Sequence[AnyPlan], plan_of: Ints, policies: Policies, projected: bool) -> BookValues:
     order, stretches = grouped(plan_of)
     policies = policies.take(order)
     figures = np.full((len(Figures._fields), len(order)), np.nan)
@@ -56,7 +61,7 @@ def _value_each(plans: Sequence[Plan], plan_of: Ints, policies: Policies, projec
     return BookValues(Figures(*(row.take(places) for row in figures)), faults, cash_flows)
 
 
-def _with_own_sums(plans: Sequence[Plan], plan_of: Ints, sums: Floats) -> tuple[Sequence[Plan], Ints]:
+def _with_own_sums(plans: Sequence[AnyPlan], plan_of: Ints, sums: Floats) -> tuple[Sequence[AnyPlan], Ints]:
     """A benefit with a fixed amount in it cannot be scaled, so each of its sums becomes a plan."""
     scaling = np.array([plan.scales_with_sum for plan in plans])
     if scaling.all():
@@ -67,25 +72,12 @@ def _with_own_sums(plans: Sequence[Plan], plan_of: Ints, sums: Floats) -> tuple[
     return [*plans, *(plans[int(index)].for_sum(first_sum) for index, first_sum in pairs.tolist())], plan_of
 
 
-def _value_plan(plan: Plan, policies: Policies, figures: Floats, cash_flows: Floats, projected: bool) -> list[Fault]:
+def _value_plan(plan: AnyPlan, policies: Policies, figures: Floats, cash_flows: Floats, projected: bool) -> list[Fault]:
     """Fills in `figures`, and adds to `cash_flows`."""
     times = policies.times if (policies.times == np.rint(policies.times)).all() else snapped(policies.times)
-    end = plan.contract.benefit.end or np.inf
-    scales = policies.sums / plan.contract.benefit.sums.amounts[0]
-
-    def value(which: Selection, priced: Priced) -> tuple[Figures, Floats | float]:
-        charged = None if policies.charged is None else policies.charged[which]
-        scaled = _scaled(priced, plan.fixed_expenses, scales[which], charged)
-        found = _figures(priced, plan.method, scaled)
-        valued = priced.possible() & (times[which] <= end)
-        if (valued & ~np.isfinite(sum(found))).any():
-            raise OverflowError
-        if not valued.all():
-            found = Figures(*np.where(valued, found, np.nan))
-        return found, project(priced, scaled, valued) if projected else 0.0
-
+    end = plan.end or np.inf
     faults = []
-    for outcome in in_sets(plan, policies.ages, np.minimum(times, end), value):
+    for outcome in _outcomes(plan, replace(policies, times=times), projected):
         if isinstance(outcome, Fault):
             faults.append(outcome)
         else:
@@ -94,6 +86,34 @@ def _value_plan(plan: Plan, policies: Policies, figures: Floats, cash_flows: Flo
                 row[which] = figure
             cash_flows += flows
     return _with_reasons(faults, np.isnan(figures[0]), times, end)
+
+
+def _outcomes(plan: AnyPlan, policies: Policies, projected: bool) -> Iterator[tuple[Selection, _Valued] | Fault]:
+    end, scales = plan.end or np.inf, policies.sums / plan.first_sum
+
+    def charged(which: Selection) -> Floats | None:
+        return None if policies.charged is None else policies.charged[which]
+
+    def checked(which: Selection, placed: Placed, found: Figures, flows: Callable[[Bools], Floats]) -> _Valued:
+        valued = placed.possible() & (policies.times[which] <= end)
+        if (valued & ~np.isfinite(sum(found))).any():
+            raise OverflowError
+        if not valued.all():
+            found = Figures(*np.where(valued, found, np.nan))
+        return found, flows(valued) if projected else 0.0
+
+    def insurances(plan: Plan, which: Selection, priced: Priced) -> _Valued:
+        scaled = _scaled(priced, plan.fixed_expenses, scales[which], charged(which))
+        return checked(which, priced, _figures(priced, plan.method, scaled), partial(project, priced, scaled))
+
+    def annuities(plan: AnnuityPlan, which: Selection, placed: Placed) -> _Valued:
+        found = annuity_figures(plan, placed, scales[which], charged(which))
+        return checked(which, placed, found, partial(project_annuities, plan, placed, scales[which]))
+
+    times = np.minimum(policies.times, end)
+    if isinstance(plan, Plan):
+        return in_sets(plan, policies.ages, times, partial(insurances, plan))
+    return annuities_in_sets(plan, policies.ages, times, partial(annuities, plan))
 
 
 def _scaled(priced: Priced, fixed: list[str], scales: Floats, charged: Floats | None) -> Scaled:
@@ -116,7 +136,7 @@ def _figures(priced: Priced, method: Method, scaled: Scaled) -> Figures:
             (scaled.gross_premiums, [policy.premiums.times(-1.0), *policy.shares.values()]),
             (np.ones(len(scales)), [policy.costs[name] for name in scaled.fixed_costs]),
         ]
-        mean, variance = _weighted_moments(priced, [part for part in parts if part[1]])
+        mean, variance = weighted_moments(priced, [part for part in parts if part[1]])
         reserve, spread = mean + scales * margins, np.sqrt(np.maximum(variance, 0))
     else:
         initial_outgo = method.zillmer_rate * policy.contract.benefit.sums.amounts[0]
@@ -125,17 +145,6 @@ def _figures(priced: Priced, method: Method, scaled: Scaled) -> Figures:
     if method.name == "full_preliminary_term":
         reserve[priced.times <= 1] = 0
     return Figures(scales * priced.by_policy(price.net_premium), scaled.gross_premiums, reserve, spread)
-
-
-def _weighted_moments(priced: Priced, parts: list[tuple[Floats, list[Leg]]]) -> tuple[Floats, Floats]:
-    """Of a sum of parts, each with a weight for each policy. Twice a covariance is Var(X + Y) - Var X - Var Y."""
-    weights, legs = zip(*parts, strict=True)
-    means, variances = zip(*map(priced.moments, legs), strict=True)
-    variance = np.sum(np.square(weights) * variances, axis=0)
-    for first, second in combinations(range(len(parts)), 2):
-        together = priced.moments(legs[first] + legs[second])[1]
-        variance += weights[first] * weights[second] * (together - variances[first] - variances[second])
-    return np.sum(np.multiply(weights, means), axis=0), variance
 
 
 def _with_reasons(faults: list[Fault], unvalued: Bools, times: Floats, end: float) -> list[Fault]:

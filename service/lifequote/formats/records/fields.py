@@ -24,6 +24,7 @@ class Field:
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # each value, with its other spellings
     minimum: float = -1e15
     maximum: float = 1e15
+    unless: str | None = None  # an optional field that can stand in place of this required one, in a file or a row
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Finds the row of column names, and which column holds each field."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -94,12 +94,12 @@ class HeaderSearch:
                     f"Remove or rename all but one, or choose with columns={field.name}=<its header>.",
                     "/columns",
                 )
-            if not found and self._needed(field):
+            if not found and self._needed(field, candidate.matches):
                 raise self._missing(field, candidate)
         return Header(candidate.names, candidate.line, {name: found[0] for name, found in candidate.matches.items()})
 
-    def _needed(self, field: Field) -> bool:
-        return field.required or field.name in self.hints.columns
+    def _needed(self, field: Field, found: Container[str | None]) -> bool:
+        return (field.required and field.unless not in found) or field.name in self.hints.columns
 
     def _candidate(self, line: int | None, cells: Sequence[Cell]) -> Candidate:
         names = [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in cells[: MAX_COLUMNS + 1]]
@@ -113,7 +113,7 @@ class HeaderSearch:
             found = [at for at, name in free if name in own] or [at for at, name in free if name in aliases]
             if found := chosen.get(field.name, found):
                 matches[field.name] = found
-        complete = all(field.name in matches for field in self.fields if self._needed(field))
+        complete = all(field.name in matches for field in self.fields if self._needed(field, matches))
         return Candidate(names, line, matches, complete and bool(matches))
 
     def _missing(self, field: Field, candidate: Candidate) -> InputError:
@@ -124,7 +124,8 @@ class HeaderSearch:
             return InputError("missing_column", f"No column is headed {wanted}. {seen}", "/columns")
         return InputError(
             "missing_column",
-            f"No column holds {field.name}. {seen} Head one {listed([field.name, *field.aliases[:6]])}, "
+            f"No column holds {' or '.join(filter(None, [field.name, field.unless]))}. {seen} "
+            f"Head one {listed([field.name, *field.aliases[:6]])}, "
             f"or choose it with columns={field.name}=<its header>.",
             "/columns",
         )

@@ -1,7 +1,7 @@
 """Reads a file's records in typed chunks. Every row comes out as a record, a bad row or a skipped one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -51,7 +51,10 @@ class Records:
         self._fields, self._max_rows = fields, max_rows
         self._source = open_source(file, fields, hints, max_rows)
         self._header = self._source.header
-        self._present = [field for field in fields if self.has(field.name)]
+        # Where a required field's stand-in is there, a row needs either of them.
+        either = {field.name: field.unless for field in fields if field.unless and self.has(field.unless)}
+        self._either = [list(filter(self.has, pair)) for pair in either.items()]
+        self._present = [replace(f, required=False) if f.name in either else f for f in fields if self.has(f.name)]
         self._numbers = NumberReader(hints.decimal, self._whole_file(lambda field: field.kind in ("number", "whole")))
         self._dates = DateReader(hints, self._whole_file(lambda field: field.kind == "date"))
         self._choices = {
@@ -137,7 +140,9 @@ class Records:
         unusable = faults.select(pl.any_horizontal(pl.all())).to_series()
         if (labels := block.cells.get_column("0", default=None)) is not None and labels.dtype == pl.String:
             unusable |= labels.is_in(TOTAL_LABELS).fill_null(False)
-        if not any(field.required for field in self._present):
+        for names in self._either:
+            unusable |= values.select(pl.all_horizontal(pl.col(names).is_null())).to_series()
+        if not (self._either or any(field.required for field in self._present)):
             unusable |= values.select(pl.all_horizontal(pl.all().is_null())).to_series() & _empty_rows(block.cells)
         rows = values = values.with_columns(line=block.lines)
         bad = list(block.broken)
@@ -185,12 +190,14 @@ class Records:
         for line, text, value, fault in zip(block.lines, texts, values.iter_rows(), faults.iter_rows(), strict=True):
             cells = [text[str(positions[field.name])] for field in self._present]
             incomplete = any(field.required and not cell for field, cell in zip(self._present, cells, strict=True))
+            lacking = [names for names in self._either if not any(text[str(positions[name])] for name in names)]
             whole_row = [text.get(str(at), "") for at in range(len(self._header.names))]
-            if kind := self._other_rows.kind(whole_row, line, incomplete):
+            if kind := self._other_rows.kind(whole_row, line, incomplete or bool(lacking)):
                 skipped.append(BadRow(line, kind))
             else:
                 wrong = (at for at, is_wrong in enumerate(fault) if is_wrong)
-                bad.append(BadRow(line, " ".join(cell_fault(self._present[at], cells[at], value[at]) for at in wrong)))
+                reason = " ".join(cell_fault(self._present[at], cells[at], value[at]) for at in wrong)
+                bad.append(BadRow(line, reason or f"The row needs its {' or '.join((lacking or self._either)[0])}."))
         self._skipped.add(skipped)
         return bad
 

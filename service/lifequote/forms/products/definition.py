@@ -11,7 +11,7 @@ from lifequote.engine.errors import InputError, within
 from lifequote.forms.base import WHOLE, missing
 from lifequote.forms.interest import InterestForm, Rate
 from lifequote.forms.lives import DependenceForm
-from lifequote.forms.loadings import ExpenseForms, MarginForm
+from lifequote.forms.loadings import ExpenseForms, MarginForm, require_annuity_loadings
 from lifequote.forms.money import MAX_DECIMALS, MoneyForm
 from lifequote.forms.products.limits import AmountRange, Limits, choices
 from lifequote.forms.products.parts import (
@@ -157,15 +157,7 @@ class ProductForm(Wording):
                 annuity.refuse("survivor_share", "the annuity ends at the first death")
             if (terms := choices(self.limits.terms)) and annuity.guarantee > terms[0]:
                 raise InputError("out_of_range", f"The guarantee can be the least term, {terms[0]}.", "/guarantee")
-        for index, expense in enumerate(self.expenses):
-            if expense.on not in ("premium", "policy") or (expense.on == "premium" and expense.from_year > 1):
-                raise InputError(
-                    "option_not_applicable",
-                    "An annuity's expenses are on the policy, or on the single premium of the first year.",
-                    f"/expenses/{index}",
-                )
-        if self.safety_margin and self.safety_margin.method != "portfolio":
-            raise InputError("option_not_applicable", "An annuity takes the portfolio margin.", "/safety_margin/method")
+        require_annuity_loadings(self.expenses, self.safety_margin)
 
     def _check_classes(self) -> None:
         for index, rate_class in enumerate(self.rate_classes):

@@ -11,6 +11,10 @@ _TYPES = {
     "term": ("term life", "term assurance", "term insurance", "temporary", "temporal", "temporário"),
     "pure_endowment": ("dotal puro", "capital diferido"),
     "endowment": ("dotal", "dotal mixto", "mixto", "dotal misto"),
+    "annuity": (
+        *("life annuity", "pension", "renta", "renta vitalicia", "anualidad"),
+        *("renda", "renda vitalícia", "anuidade", "pensão"),
+    ),
 }
 _FREQUENCIES = {
     "1": ("annual", "annually", "yearly", "anual"),
@@ -25,6 +29,7 @@ _FREQUENCIES = {
     "continuous": ("continua", "continuo"),
     "single": ("single premium", "única", "único", "prima única", "pago único"),
 }
+_INCOME_FREQUENCIES = {name: words for name, words in _FREQUENCIES.items() if name != "single"}
 _SMOKING = {
     "yes": (*YES_NO["yes"], "smoker", "fumador", "fumadora", "fumante"),
     "no": (*YES_NO["no"], "non-smoker", "nonsmoker", "ns", "no fumador", "no fumadora", "não fumante"),
@@ -39,6 +44,21 @@ _SUM = (
     "suma",
     "capital asegurado",
     "capital segurado",
+)
+# These do not say that the income is yearly, and many systems keep it by the month.
+INCOME_OF_NO_PERIOD = ("annuity", "pension", "renta", "importe de la renta", "monto de la renta", "renda", "pensão")
+_INCOME = (
+    *("annual income", "yearly income", "annual annuity", "yearly annuity", "annual pension", "yearly pension"),
+    *("renta anual", "pensión anual", "importe anual de la renta", "monto anual de la renta"),
+    *("renda anual", "pensão anual", "valor anual da renda", *INCOME_OF_NO_PERIOD),
+)
+_INCOME_FREQUENCY = (
+    *("annuity frequency", "frecuencia de la renta", "periodicidad de la renta", "forma de pago de la renta"),
+    *("frequência da renda", "periodicidade da renda"),
+)
+_GUARANTEE = (
+    *("guarantee period", "guaranteed years", "years certain", "garantía", "periodo garantizado"),
+    *("periodo de garantía", "años garantizados", "prazo garantido", "anos garantidos"),
 )
 _START = (
     *("issue date", "date of issue", "effective date", "inception date", "commencement date", "start"),
@@ -83,9 +103,11 @@ _TERMS = [
     Field("product", "text", ("basis", "plan", "product code", "producto", "base", "clave de producto", "produto")),
     Field("type", "choice", _TYPE, choices=_TYPES),
     Field("term", "whole", _TERM, minimum=0, maximum=MAX_YEARS),
-    Field("deferral", "whole", ("diferimiento",), minimum=0, maximum=MAX_YEARS),
+    Field("deferral", "whole", ("diferimiento", "diferimento"), minimum=0, maximum=MAX_YEARS),
     Field("premium_term", "whole", _PREMIUM_TERM, minimum=0, maximum=MAX_YEARS),
     Field("frequency", "choice", _FREQUENCY, choices=_FREQUENCIES),
+    Field("income_frequency", "choice", _INCOME_FREQUENCY, choices=_INCOME_FREQUENCIES),
+    Field("guarantee", "whole", _GUARANTEE, minimum=0, maximum=MAX_YEARS),
     Field("interest", "number", _INTEREST),
 ]
 _AGES = [
@@ -94,6 +116,7 @@ _AGES = [
 ]
 _OWN = [
     Field("policy_id", "text", _ID),
+    Field("income", "number", _INCOME, minimum=0),
     Field("start_date", "date", _START),
     Field("duration", "number", _DURATION, minimum=0, maximum=2 * MAX_YEARS),
     Field("gross_premium", "number", ("annual premium", "yearly premium", "prima anual", "prima de tarifa"), minimum=0),
@@ -104,6 +127,6 @@ LIFE_SUFFIXES = ("", "_2")
 _PLAN = [*_TERMS, *_TRAITS, *map(_of_second_life, _TRAITS)]
 PLAN_COLUMNS = [field.name for field in _PLAN]
 FIELDS = [
-    Field("sum_assured", "number", _SUM, minimum=0),
+    Field("sum_assured", "number", _SUM, minimum=0, unless="income"),
     *map(_optional, [*_OWN, *_AGES, *map(_of_second_life, _AGES), *_PLAN]),
 ]

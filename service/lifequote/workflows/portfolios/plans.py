@@ -6,21 +6,28 @@ from typing import Any
 
 from lifequote.engine.ages import AgeBasis
 from lifequote.engine.errors import InputError, within
+from lifequote.engine.interest import Interest
+from lifequote.engine.life.annuities import Annuity
 from lifequote.engine.life.lives import Dependence, Lives
+from lifequote.engine.life.margins import PortfolioMargin
 from lifequote.engine.life.reserves import Method
 from lifequote.engine.mortality.basis import Mortality
-from lifequote.engine.portfolio.plans import Plan
+from lifequote.engine.portfolio.plans import AnnuityPlan, AnyPlan, Plan
 from lifequote.formats.text import fold
+from lifequote.forms.annuities import AnnuityForm
 from lifequote.forms.base import missing
 from lifequote.forms.interest import decimal_rate, resolve_interest
 from lifequote.forms.lives import resolve_status, warn_of_age_basis
 from lifequote.forms.mortality import MortalityForm, resolve_mortality, table_reference
+from lifequote.forms.plans import with_fields
 from lifequote.forms.portfolios import PolicyBasis, PortfolioOptions
-from lifequote.forms.quotes import Options, Traits
+from lifequote.forms.products.definition import ProductForm
+from lifequote.forms.quotes import Options
 from lifequote.forms.resolver import Resolver
 from lifequote.workflows.portfolios.columns import LIFE_SUFFIXES
+from lifequote.workflows.portfolios.terms import Row, annuity_terms, insurance_terms, traits
 from lifequote.workflows.products.catalogue import Catalogue, Product
-from lifequote.workflows.quotes.contracts import contract_for
+from lifequote.workflows.quotes.contracts import annuity_for, contract_for
 from lifequote.workflows.quotes.eligibility import plan_for
 from lifequote.workflows.quotes.offers import warn_of_product
 
@@ -28,12 +35,10 @@ MAX_PLANS = 50_000
 
 _OTHER_USES = " A column that holds something else can be read as that: columns=type=HEADER or columns=group=HEADER."
 
-Row = Mapping[str, Any]  # each of `PLAN_COLUMNS` that has a value
-
 
 @dataclass(frozen=True)
 class FoundPlan:
-    plan: Plan
+    plan: AnyPlan
     age_basis: AgeBasis | None
     tables: tuple[str, ...]
 
@@ -107,60 +112,88 @@ class PlanFinder:
         return found
 
     def _on_basis(self, basis: PolicyBasis, row: Row) -> FoundPlan:
-        options, count = self._options, 1 if basis.status is None else 2
-        frequency, premium_term = _payment(row)
-        benefit = {"type": row.get("type", options.type), "term": row.get("term") or None, "sum_assured": 1.0}
+        kind = row.get("type", self._options.type)
+        if basis.annuity is None and kind != "annuity":
+            return self._insurance_on_basis(basis, row)
+        if kind not in (None, "annuity"):
+            raise InputError("option_not_offered", f"The basis is of type annuity, not {kind}.")
+        if basis.annuity is None and basis.model_fields_set & {"benefit", "premium"}:
+            raise InputError("option_not_offered", "The row is an annuity, and its basis is for an insurance.")
+        terms = annuity_terms(row)
+        terms |= {"frequency": terms.pop("income_frequency"), "guarantee": row.get("guarantee")}
+        form = with_fields(basis.annuity or AnnuityForm(), terms)
+        basis.require_fit_for(form)
+        mortalities, tables = self._lives(row, [basis] * basis.lives, basis.rating_step)
+        plan = self._annuity_plan(form.resolve(basis.status, basis.lives), basis, mortalities, row)
+        return FoundPlan(plan, self._options.age_basis or basis.age_basis, tables)
+
+    def _insurance_on_basis(self, basis: PolicyBasis, row: Row) -> FoundPlan:
+        options, count, chosen = self._options, basis.lives, insurance_terms(row)
+        benefit = {"type": row.get("type", options.type), "term": chosen["term"], "sum_assured": 1.0}
         terms = basis.filled(
             benefit | {"deferral": row.get("deferral")},
-            {"frequency": frequency, "term": premium_term},
+            {"frequency": chosen["frequency"], "term": chosen["premium_term"]},
             row.get("interest", options.interest),
         )
-        lives = Lives((), Dependence(**dict(basis.dependence)) if basis.dependence else None)
-        contract = terms.on(lives, resolve_status(basis.status, count), count, self._resolver)
-        forms = [self._mortality_form(row, suffix, basis) for suffix in LIFE_SUFFIXES[:count]]
-        mortalities = tuple(
-            self._mortality(form).rated(1 + basis.rating_step * row.get(f"table_rating{suffix}", 0))
-            for form, suffix in zip(forms, LIFE_SUFFIXES, strict=False)
-        )
+        contract = terms.on(Lives((), _dependence(basis)), resolve_status(basis.status, count), count, self._resolver)
+        mortalities, tables = self._lives(row, [basis] * count, basis.rating_step)
         plan = Plan(contract, mortalities, self._method(basis.resolve_method()))
-        return FoundPlan(plan, options.age_basis or basis.age_basis, _tables(forms))
+        return FoundPlan(plan, options.age_basis or basis.age_basis, tables)
 
     def _on_product(self, product: Product, row: Row) -> FoundPlan:
         """The limits on age, sum and rating are for new business, so they are not held against a policy in force."""
         definition, options = product.definition, self._options
-        if definition.benefit is None:
-            raise InputError("option_not_applicable", f"{product.code} is an annuity. A portfolio holds insurances.")
-        if (kind := row.get("type", options.type)) not in (None, definition.benefit.type):
-            raise InputError("option_not_offered", f"{product.code} is of type {definition.benefit.type}, not {kind}.")
-        suffixes = LIFE_SUFFIXES[: definition.lives]
-        frequency, premium_term = _payment(row)
-        term = row.get("term") or None
-        chosen: dict[str, Any] = {
-            "term": term,
-            "premium_term": premium_term,
-            "frequency": frequency,
-            "deferral": row.get("deferral") or None,
-        }
-        people = [(float(definition.limits.age.min), _traits(row, suffix)) for suffix in suffixes]
+        own_kind = definition.benefit.type if definition.benefit else "annuity"
+        if (kind := row.get("type", options.type)) not in (None, own_kind):
+            raise InputError("option_not_offered", f"{product.code} is of type {own_kind}, not {kind}.")
+        chosen = annuity_terms(row) if definition.annuity else insurance_terms(row)
+        people = [(float(definition.limits.age.min), traits(row, end)) for end in LIFE_SUFFIXES[: definition.lives]]
         sold = plan_for(product, people, Options.model_construct(**chosen))
-        contract = contract_for(sold, 1, self._resolver)
-        contract = replace(contract, lives=replace(contract.lives, each=()))
-        if (interest := row.get("interest", options.interest)) is not None:
-            contract = replace(contract, interest=resolve_interest(decimal_rate(interest), self._resolver))
-        forms = [
-            self._mortality_form(
-                row, suffix, PolicyBasis(mortality=definition.rate_classes[person.rate_class].mortality)
-            )
-            for suffix, person in zip(suffixes, sold.people, strict=True)
-        ]
-        mortalities = tuple(
-            self._mortality(form).rated(1 + definition.rating_step * row.get(f"table_rating{suffix}", 0))
-            for form, suffix in zip(forms, suffixes, strict=True)
-        )
+        classes = [PolicyBasis(mortality=definition.rate_classes[each.rate_class].mortality) for each in sold.people]
+        mortalities, tables = self._lives(row, classes, definition.rating_step)
+        plan: AnyPlan
+        if definition.annuity:
+            if row.get("guarantee") not in (None, years := definition.annuity.guarantee):
+                raise InputError(
+                    "option_not_offered", f"{product.code} guarantees {years} years, not {row['guarantee']}."
+                )
+            plan = self._annuity_plan(annuity_for(sold, 1), definition, mortalities, row)
+        else:
+            contract = contract_for(sold, 1, self._resolver)
+            lives, interest = replace(contract.lives, each=()), self._interest(row, definition)
+            method = self._method(definition.reserve.resolve_method())
+            plan = Plan(replace(contract, lives=lives, interest=interest), mortalities, method)
         self.products[product.code, product.version] = product
         warn_of_product(product, self._resolver)
-        plan = Plan(contract, mortalities, self._method(definition.reserve.resolve_method()))
-        return FoundPlan(plan, options.age_basis or definition.age_basis, _tables(forms))
+        return FoundPlan(plan, options.age_basis or definition.age_basis, tables)
+
+    def _annuity_plan(
+        self, annuity: Annuity, terms: PolicyBasis | ProductForm, mortalities: tuple[Mortality, ...], row: Row
+    ) -> AnnuityPlan:
+        expenses = tuple(expense.resolve() for expense in terms.expenses)
+        margin = terms.safety_margin.resolve() if terms.safety_margin else None
+        assert isinstance(margin, PortfolioMargin | None)
+        method = self._options.method or (terms if isinstance(terms, PolicyBasis) else terms.reserve).method
+        interest = self._interest(row, terms)
+        return AnnuityPlan(annuity, interest, mortalities, _dependence(terms), expenses, margin, method == "gross")
+
+    def _interest(self, row: Row, terms: PolicyBasis | ProductForm) -> Interest:
+        if (rate := row.get("interest", self._options.interest)) is not None:
+            return resolve_interest(decimal_rate(rate), self._resolver)
+        if terms.interest is None:
+            raise missing("interest", "The row has no interest. Give one in a column, an option or a basis.")
+        return resolve_interest(terms.interest, self._resolver)
+
+    def _lives(
+        self, row: Row, bases: list[PolicyBasis], rating_step: float
+    ) -> tuple[tuple[Mortality, ...], tuple[str, ...]]:
+        """The rated mortality of each life, from its basis, and the stored tables among them."""
+        forms = {end: self._mortality_form(row, end, basis) for end, basis in zip(LIFE_SUFFIXES, bases, strict=False)}
+        mortalities = tuple(
+            self._mortality(form).rated(1 + rating_step * row.get(f"table_rating{suffix}", 0))
+            for suffix, form in forms.items()
+        )
+        return mortalities, tuple(filter(None, map(table_reference, forms.values())))
 
     def _mortality_form(self, row: Row, suffix: str, basis: PolicyBasis) -> MortalityForm:
         if table := row.get(f"mortality{suffix}"):
@@ -186,24 +219,5 @@ class PlanFinder:
         return own if options.method is None else Method(options.method, options.zillmer_rate or 0.0)
 
 
-def _payment(row: Row) -> tuple[int | str | None, int | None]:
-    """The premium's frequency and term. A term of 0 is how many systems write `for life`."""
-    frequency, term = row.get("frequency"), row.get("premium_term") or None
-    if frequency != "single":
-        return int(frequency) if frequency and frequency.isdigit() else frequency, term
-    if term not in (None, 1):
-        raise InputError("option_not_applicable", f"A single premium cannot have a premium_term of {term}.")
-    return 1, 1
-
-
-def _traits(row: Row, suffix: str) -> Traits:
-    smoker = row.get(f"smoker{suffix}")
-    return Traits.model_construct(
-        sex=row.get(f"sex{suffix}"),
-        smoker=None if smoker is None else smoker == "yes",
-        underwriting_class=row.get(f"underwriting_class{suffix}"),
-    )
-
-
-def _tables(forms: list[MortalityForm]) -> tuple[str, ...]:
-    return tuple(filter(None, map(table_reference, forms)))
+def _dependence(terms: PolicyBasis | ProductForm) -> Dependence | None:
+    return Dependence(**dict(terms.dependence)) if terms.dependence else None

@@ -8,7 +8,7 @@ import polars as pl
 from lifequote.engine.ages import ages_on, years_in_force
 from lifequote.engine.arrays import Bools, Floats, Ints
 from lifequote.engine.errors import InputError
-from lifequote.engine.portfolio.plans import Policies
+from lifequote.engine.portfolio.plans import AnnuityPlan, Policies
 from lifequote.forms.base import MAX_YEARS
 from lifequote.workflows.portfolios.columns import LIFE_SUFFIXES, PLAN_COLUMNS
 from lifequote.workflows.portfolios.plans import FoundPlan, PlanFinder
@@ -61,8 +61,7 @@ def plans_of(rows: pl.DataFrame, finder: PlanFinder, reasons: Reasons) -> tuple[
 def policies_of(
     rows: pl.DataFrame, plans: Sequence[FoundPlan], plan_of: Ints, day: np.datetime64 | None, reasons: Reasons
 ) -> Policies:
-    sums = rows["sum_assured"].to_numpy()
-    reasons.add(sums == 0, "sum_assured must be above 0.")
+    sums = _sums(rows, plans, plan_of, reasons)
     times = _times(rows, day, reasons)
     on_two = np.array([len(each.plan.mortalities) > 1 for each in plans]).take(plan_of)
     ages = [_ages(rows, "", plans, plan_of, np.ones(len(rows), bool), reasons)]
@@ -72,6 +71,20 @@ def policies_of(
     reasons.add(second.to_numpy() & ~on_two, "The row has a second life, and its basis has no status for two.")
     charged = rows["gross_premium"]
     return Policies(np.column_stack(ages), sums, times, None if _is_empty(charged) else charged.to_numpy())
+
+
+def _sums(rows: pl.DataFrame, plans: Sequence[FoundPlan], plan_of: Ints, reasons: Reasons) -> Floats:
+    """Each row's sum assured or income. The other must be empty or 0."""
+    sums, incomes = rows["sum_assured"].to_numpy(), rows["income"]
+    kinds = np.array([isinstance(each.plan, AnnuityPlan) for each in plans])
+    if kinds.any() or not _is_empty(incomes):
+        is_annuity, has_income = kinds.take(plan_of), incomes.to_numpy() > 0
+        reasons.add(is_annuity & (sums > 0), "The row is an annuity, which has a yearly income and no sum_assured.")
+        reasons.add(is_annuity & ~has_income, "The row is an annuity, so it needs an income above 0.")
+        reasons.add(~is_annuity & has_income, "The row has an income, and its type, basis or product is no annuity.")
+        sums = np.where(is_annuity, incomes.to_numpy(), sums)
+    reasons.add(~(sums > 0), "sum_assured must be above 0.")
+    return sums
 
 
 def _times(rows: pl.DataFrame, day: np.datetime64 | None, reasons: Reasons) -> Floats:

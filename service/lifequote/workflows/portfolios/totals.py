@@ -14,7 +14,7 @@ MAX_GROUPS = 10_000
 
 _SUMS = {
     "policies": pl.col("reserve").count().cast(pl.Int64),
-    **{name: pl.col(name).sum() for name in ("sum_assured", "net_premium", "gross_premium", "reserve")},
+    **{name: pl.col(name).sum() for name in ("sum_assured", "income", "net_premium", "gross_premium", "reserve")},
     "variance": (pl.col("loss_sd") * pl.col("loss_sd")).sum(),
     "rows_left_out": pl.col("reserve").null_count().cast(pl.Int64),
 }

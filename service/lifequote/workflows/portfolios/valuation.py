@@ -1,4 +1,4 @@
-"""Reads, values and totals a file of policies. Only the totals outlive a chunk."""
+"""Reads, values and totals a file of policies. Only the totals and the hashes of ids outlive a chunk."""
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -9,9 +9,11 @@ import numpy as np
 import polars as pl
 
 from lifequote.engine.errors import InputError, not_finite
+from lifequote.engine.portfolio.plans import Figures
 from lifequote.engine.portfolio.projection import FLOWS, PROJECTED_YEARS
-from lifequote.engine.portfolio.values import Figures, value_book
+from lifequote.engine.portfolio.values import value_book
 from lifequote.formats.records.fields import MAX_LISTED_ROWS, BadRow, RowTally
+from lifequote.formats.records.headers import key
 from lifequote.formats.records.reader import Chunk, read_records
 from lifequote.formats.sheets import listed
 from lifequote.forms.base import missing
@@ -21,8 +23,9 @@ from lifequote.forms.products.documents import ProductNamed
 from lifequote.forms.records import FileReading, settle_rows, warn_of_unused_columns
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import rows_of
-from lifequote.workflows.portfolios.columns import FIELDS
+from lifequote.workflows.portfolios.columns import FIELDS, INCOME_OF_NO_PERIOD
 from lifequote.workflows.portfolios.plans import PlanFinder
+from lifequote.workflows.portfolios.repeats import Repeats
 from lifequote.workflows.portfolios.rows import Reasons, plans_of, policies_of
 from lifequote.workflows.portfolios.totals import Ledger
 from lifequote.workflows.services import Services
@@ -58,6 +61,7 @@ class FileValuation:
         usual = [name for name in ("group", "product", "type") if self._records.has(name)]
         self._ledger = Ledger(options.group_by or usual, options.confidence)
         self._bad, self._count = RowTally(), 0
+        self._repeats = Repeats()
         self._listed: list[pl.DataFrame] = []
         self._cash_flows = np.zeros((len(FLOWS), PROJECTED_YEARS))
 
@@ -66,6 +70,7 @@ class FileValuation:
         chunks = _ahead(_gathered(iter(self._records)))
         for chunk, rows in _ahead((chunk, self._valued(chunk.rows)) for chunk in chunks):
             self._ledger.add(rows)
+            self._repeats.add(rows)
             rows = _with_unread(rows.select(COLUMNS), chunk)
             self._note(rows)
             self.done = chunk.done
@@ -75,6 +80,8 @@ class FileValuation:
         skip, any_left = self._options.skip_bad_rows, self._bad.count < self._count
         settle_rows(self._records.reading, self._bad, self._resolver, skip=skip, any_left=any_left)
         warn_of_unused_columns(self._records.reading, self._resolver)
+        self._repeats.warn(self._resolver)
+        self._warn_of_income_header()
         listed_rows = pl.concat(self._listed).filter(pl.col("error").is_null()).drop("error") if self._listed else None
         return PortfolioValuation(
             valuation_date=self._options.valuation_date,
@@ -90,6 +97,12 @@ class FileValuation:
             file=FileReading.of(self._records.reading, self._bad),
             **self._resolver.stamp(),
         )
+
+    def _warn_of_income_header(self) -> None:
+        header = self._records.reading.columns.get("income", "")
+        if key(header) in map(key, INCOME_OF_NO_PERIOD) and "income" not in self._options.hints().columns:
+            detail = f"The column '{header}' was read as the income of a whole year, not of one instalment."
+            self._resolver.warn("income_taken_as_yearly", detail)
 
     def _require_columns(self) -> None:
         has, options = self._records.has, self._options
@@ -133,7 +146,8 @@ class FileValuation:
             self._cash_flows += book.cash_flows
             values = np.empty((len(Figures._fields), len(rows)))
             values[:, some] = book.figures
-            figures = {"age": policies.ages[:, 0], "duration": policies.times, "sum_assured": policies.sums}
+            figures = {"age": policies.ages[:, 0], "duration": policies.times}
+            figures |= {name: pl.when(pl.col(name) > 0).then(name) for name in ("sum_assured", "income")}
             figures |= dict(zip(Figures._fields, values, strict=True))
         rows = rows.with_columns(error=reasons.as_series(), **figures)
         if reasons.sound.all():
