@@ -135,3 +135,17 @@ def test_the_route_lists_choices_only_where_there_are_some(client):
     [fault] = client.post("/v1/tables/preview", content=columns("x|Men, 'A'|Women", AGES, QX, FEMALE)).json()["errors"]
     assert (fault["pointer"], fault["choices"]) == ("/column", ["Men, 'A'", "Women"])
     assert "choices" not in client.post("/v1/tables/preview", content="age").json()["errors"][0]
+
+
+def test_long_form_with_a_column_that_names_the_quantity():
+    rows = [[age, name, values[age]] for name, values in [("mx", MX), ("qx", QX), ("lx", LX)] for age in AGES]
+    file = text_of([["age", "indicator", "value"], *rows])
+    assert read(file).qx == QX
+    assert read(file, column="mx").qx == pytest.approx(QX, abs=1e-8)
+
+
+@pytest.mark.parametrize("separator", [" ", "\t"])
+def test_rows_numbered_by_r(separator):
+    rows = [[age - 19, age, QX[age]] for age in AGES[20:]]
+    found = read(text_of([["age", "qx"], *rows], separator))
+    assert (found.first_age, found.qx) == (20, QX[20:])

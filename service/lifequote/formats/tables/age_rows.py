@@ -81,15 +81,6 @@ def _mostly_numbers(row: list[Cell]) -> bool:
     return 2 * sum(is_number(cell) or str(cell).startswith("#") for cell in row) > len(row) - row.count("")
 
 
-def numbers_the_columns(row: list[Cell], below: list[Cell]) -> bool:
-    """The `(1) (2) (3)` that printed tables have under their header."""
-    if len(row) > 30 or [cell == "" for cell in row] != [cell == "" for cell in below]:
-        return False
-    texts = [as_text(cell) for cell in row if cell != ""]
-    forms = ("({})", "-{}", "{}") if len(texts) > 2 else ("({})",)  # a spreadsheet takes (1) for -1
-    return any(all(text == form.format(at) for at, text in enumerate(texts, 1)) for form in forms)
-
-
 def _data_rows(sheet: Sheet, column: int) -> dict[int, AgeLabel]:
     """An age with a number beside it, or in step with such a row. A numbered footnote is neither."""
     labels = {i: label for i, row in enumerate(sheet.rows) if (label := age_label(cell_at(row, column)))}

@@ -1,22 +1,22 @@
 """A sheet as columns by age, whether its tables stand side by side, one under another, or in long form."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import combinations, islice, pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from lifequote.engine.errors import InputError
-from lifequote.formats.numbers import Mark, is_number, marks_shown
+from lifequote.formats.numbers import Mark, marks_shown
 from lifequote.formats.sheets import Sheet, listed, shown
 from lifequote.formats.tables import age_rows
 from lifequote.formats.tables.age_rows import Block, as_text, cell_at
 from lifequote.formats.tables.ages import age_label
 from lifequote.formats.tables.columns import Column, is_blank, matching
-from lifequote.formats.tables.headers import meaning, names_age, names_duration, stated_year, words
+from lifequote.formats.tables.headers import meaning, names_age, stated_year, words
+from lifequote.formats.tables.long_form import MAX_SERIES, by_group, too_many_series
 from lifequote.formats.tables.reading import Reading, choose
+from lifequote.formats.tables.tidying import without_column_numbers
 from lifequote.formats.text import SPACES
 
 MAX_COLUMNS = 1000
-MAX_SERIES = 20_000  # columns, times the years or other groups that share them
 MAX_AGE_COLUMNS = 12
 
 Panels = dict[int, list[Block]]  # by the position of their age column, which is -1 if there is none
@@ -43,20 +43,6 @@ def upright(sheet: Sheet) -> Sheet:
     return replace(sheet, rows=rows, lines=list(range(1, len(rows) + 1)))
 
 
-def tidied(sheet: Sheet, separator: str | None) -> Sheet:
-    """Text without its ruled lines, and with a header that single spaces left in one piece cut into columns."""
-    kept = [index for index, row in enumerate(sheet.rows) if "".join(map(str, row)).strip("-=_:+ ")]
-    rows = [sheet.rows[index] for index in kept]
-    for index, (row, below) in enumerate(pairwise(rows[:40] if separator == SPACES else [])):
-        pieces = " ".join(map(str, row)).removeprefix("#").split()
-        count, others = len(pieces) - 1, len(below) - 1
-        whole = len(row) - row.count("") == len(below) and row[0] != "#"
-        if not whole and count >= others > 0 and count % others == 0 and names_age(pieces[:1]) and is_number(below[-1]):
-            size = count // others
-            rows[index] = [pieces[0], *(" ".join(pieces[at : at + size]) for at in range(1, len(pieces), size))]
-    return replace(sheet, rows=rows, lines=[sheet.lines[index] for index in kept])
-
-
 def holds_table(sheet: Sheet) -> bool:
     sheet = upright(sheet)
     if any(len(block.indices) >= 3 for blocks in _age_candidates(sheet).values() for block in blocks):
@@ -68,7 +54,7 @@ def holds_table(sheet: Sheet) -> bool:
 def frame_of(sheet: Sheet, separator: str | None, reading: Reading) -> Frame:
     if any(cell != "" for row in sheet.rows for cell in row[MAX_COLUMNS:]):
         raise InputError("file_too_large", f"The sheet has over {MAX_COLUMNS:,} columns. Send only those you need.")
-    sheet = _without_column_numbers(sheet)
+    sheet = without_column_numbers(sheet)
     panels = _panels(sheet, reading)
     first = min(panels)
     if first >= 0:
@@ -83,15 +69,6 @@ def frame_of(sheet: Sheet, separator: str | None, reading: Reading) -> Frame:
     headers = {part for column in columns for part in column.header}
     captions = " ".join([sheet.name, *(text for text in texts if text not in headers)])
     return Frame([replace(column, file_mark=mark) for column in columns], captions, has_ages=first >= 0)
-
-
-def _without_column_numbers(sheet: Sheet) -> Sheet:
-    for at, (row, below) in enumerate(pairwise(sheet.rows[:20])):
-        if at and age_rows.numbers_the_columns(row, below) and not any(map(is_number, sheet.rows[at - 1])):
-            return replace(
-                sheet, rows=sheet.rows[:at] + sheet.rows[at + 1 :], lines=sheet.lines[:at] + sheet.lines[at + 1 :]
-            )
-    return sheet
 
 
 def _age_candidates(sheet: Sheet) -> Panels:
@@ -192,7 +169,7 @@ def _panel_columns(sheet: Sheet, panels: Panels, age_place: int, reading: Readin
     blocks = panels[age_place]
     places = _value_places(sheet, panels, age_place)
     if len(blocks) * len(places) > MAX_SERIES:
-        raise _too_many_series()
+        raise too_many_series()
     age_header = " ".join(blocks[0].headers.get(age_place, ()))
     titles = [block.title for block in blocks]
     columns: list[Column] = []
@@ -205,10 +182,10 @@ def _panel_columns(sheet: Sheet, panels: Panels, age_place: int, reading: Readin
             for place in places
             if not all(map(is_blank, cells := [cell_at(sheet.rows[index], place) for index in block.indices]))
         ]
-        found = _by_group(found, reading)
+        found = by_group(found, reading)
         columns += [replace(column, group=(label, *column.group)) for column in found] if len(blocks) > 1 else found
     if len(columns) > MAX_SERIES:
-        raise _too_many_series()
+        raise too_many_series()
     return columns
 
 
@@ -223,51 +200,6 @@ def _value_places(sheet: Sheet, panels: Panels, age_place: int) -> list[int]:
     end = min((place for place in places if place > age_place), default=min(width, MAX_COLUMNS))
     start = 0 if age_place == places[0] else age_place + 1
     return [place for place in range(start, end - (trailing and end == places[-1])) if place != age_place]
-
-
-def _too_many_series() -> InputError:
-    return InputError("file_too_large", f"The sheet holds over {MAX_SERIES:,} series. Send only those you need.")
-
-
-def _by_group(columns: list[Column], reading: Reading) -> list[Column]:
-    """Long form, where each age comes again for each year, sex or duration, becomes a column for each group."""
-    if not columns:
-        return columns
-    ages = [age.start for age in columns[0].ages]
-    labels = {column: values for column in columns[:20] if (values := _group_labels(column))}
-    keys: tuple[Column, ...] = ()
-    if len(set(ages)) < len(ages):
-        varied = [column for column, values in labels.items() if 1 < len(set(values)) <= len(ages) / 2][:5]
-        subsets = [subset for size in (1, 2, 3) for subset in combinations(varied, size)]
-        distinct = {subset: len(set(zip(ages, *map(labels.__getitem__, subset), strict=True))) for subset in subsets}
-        keys = max(distinct, key=distinct.__getitem__, default=())
-        if keys and distinct[keys] < 1.2 * len(set(ages)):
-            keys = ()  # an age repeated by a slip, which is refused as such
-    elif reading.hints.year is not None:
-        keys = tuple(column for column, values in labels.items() if set(values) == {str(reading.hints.year)})
-    groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for index in range(len(ages)):
-        groups[tuple(labels[key][index] for key in keys)].append(index)
-    if len(groups) * len(columns) > MAX_SERIES:
-        raise _too_many_series()
-    if not keys:
-        return columns
-    rest = [column for column in columns if column not in keys]
-    return [replace(column.rows(indices), group=group) for group, indices in groups.items() for column in rest]
-
-
-def _group_labels(column: Column) -> list[str] | None:
-    """The cells as text, if the column can tell tables apart: words, years, durations or a few codes."""
-    texts = list(map(as_text, column.cells))
-    if names_duration(column.header):
-        return [f"duration {text}" if text[:1].isdigit() else text for text in texts]
-    distinct = set(texts)
-    if "" in distinct or column.meaning not in (None, "other"):
-        return None
-    if all(stated_year([text]) or not is_number(text) for text in distinct):
-        return texts
-    coded = len(distinct) <= 5 and column.header and all(text.isdigit() for text in distinct)
-    return [f"{column.name} {text}" for text in texts] if coded else None
 
 
 def _joined(columns: list[Column]) -> list[Column]:

@@ -7,13 +7,14 @@ from lifequote.engine.mortality.tables import Table
 from lifequote.formats.sheets import Book, FileLimits, Sheet, check_size, is_workbook, read_book, text_book
 from lifequote.formats.tables.document import document_table, parse_document, rows_of
 from lifequote.formats.tables.export import VERBATIM_AGES
-from lifequote.formats.tables.frames import frame_of, holds_table, tidied, upright
+from lifequote.formats.tables.frames import frame_of, holds_table, upright
 from lifequote.formats.tables.headers import stated_sex
 from lifequote.formats.tables.layouts import table_of
 from lifequote.formats.tables.plausibility import warn_if_implausible
 from lifequote.formats.tables.reading import Reading, choose
 from lifequote.formats.tables.soa import soa_table
 from lifequote.formats.tables.soa_files import is_soa_sheet, parse_soa_sheet, parse_xtbml
+from lifequote.formats.tables.tidying import tidied
 from lifequote.formats.text import decode
 
 LIMITS = FileLimits(bytes=8 * 2**20, unpacked_bytes=48 * 2**20, cells=500_000, seconds=20)
