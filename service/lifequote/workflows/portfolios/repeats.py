@@ -27,8 +27,7 @@ class Repeats:
         self._lines.append(counted["line"].to_numpy().astype(np.uint32))
 
     def warn(self, resolver: Resolver) -> None:
-        ordered = np.concatenate(self._hashes)
-        ordered.sort()
+        ordered = pl.Series(np.concatenate(self._hashes)).sort().to_numpy()  # quicker than numpy's sort
         repeated = ordered[1:][ordered[1:] == ordered[:-1]]
         if len(repeated):
             pairs = "; ".join(map(self._first_two_lines, islice(self._in_order_of_file(repeated), SHOWN_REPEATS)))
