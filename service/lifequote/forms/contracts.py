@@ -8,8 +8,10 @@ from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError, within
 from lifequote.engine.life.contract import Benefit, BenefitType, Contract, PremiumPlan
 from lifequote.engine.life.lives import Lives
+from lifequote.engine.life.margins import require_few_curves
 from lifequote.engine.life.policy import valuation_for
 from lifequote.engine.life.premiums import Price, price, price_for_budget
+from lifequote.engine.life.reserves import require_reservable
 from lifequote.engine.life.status import Status
 from lifequote.forms.base import MAX_AMOUNT, Amount, Form, Term, Years, missing
 from lifequote.forms.interest import InterestForm, resolve_interest
@@ -129,10 +131,23 @@ class ContractForm(ContractTerms, OnLives):
         return self.on(self.resolve_lives(resolver), status, len(self.lives), resolver)
 
     def price(
-        self, contract: Contract, resolver: Resolver, times: Floats | None = None, *, smooth: bool = False
+        self,
+        contract: Contract,
+        resolver: Resolver,
+        times: Floats | None = None,
+        *,
+        reservings: int = 0,
+        guaranteed_values: bool = False,
     ) -> Price:
-        """Prices the resolved contract, solving for the sum if the request leaves it out."""
-        valuation = valuation_for(contract, times, smooth=smooth)
+        """Prices the resolved contract, solving for the sum if the request leaves it out.
+
+        The last two say what will follow at `times`, so that too much work is refused before any is done.
+        """
+        valuation = valuation_for(contract, times, smooth=guaranteed_values)
+        if times is not None and reservings:
+            require_reservable(contract, valuation, times, reservings)
+            if guaranteed_values:
+                require_few_curves(int(contract.lives.possible(times)[:, 0].sum()), valuation)
         if self.benefit.sum_assured is None and self.premium.amount is not None:
             priced = price_for_budget(contract, self.premium.amount, valuation)
         else:

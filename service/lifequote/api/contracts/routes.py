@@ -53,7 +53,7 @@ def calculate_reserves(request: ReservesRequest, resolver: Resolver) -> ReserveS
     """The premiums, and a schedule of reserves by the chosen method."""
     contract = request.resolve(resolver)
     times = request.resolve_times(contract)
-    price = request.price(contract, resolver, times, smooth=request.surrender is not None)
+    price = request.price(contract, resolver, times, reservings=1, guaranteed_values=request.surrender is not None)
     result = reserves(price, times, request.resolve_method(request.premium.amount))
     schedule = as_rows(_columns(result, request.surrender))
     return ReserveSchedule(**premium_fields(request, price), schedule=schedule, **resolver.stamp())

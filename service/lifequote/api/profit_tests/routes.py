@@ -76,7 +76,7 @@ def _resolve(request: ProfitTestRequest, resolver: Resolver) -> ProfitTest:
         expected = request.experience.resolve(request, contract, resolver)
     years = contract.benefit.end or len(expected.lives.anniversaries(contract.status, None))
     times = np.arange(years + 1.0)
-    price = request.price(contract, resolver, times)
+    price = request.price(contract, resolver, times, reservings=1)
     expected = replace(expected, benefit=price.policy.contract.benefit)
     try:
         valuation = valuation_for(expected, times)

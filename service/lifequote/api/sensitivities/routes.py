@@ -7,7 +7,7 @@ from lifequote.engine.errors import InputError
 from lifequote.engine.life.policy import valuation_for
 from lifequote.engine.life.premiums import price
 from lifequote.engine.life.reserves import Reserves, reserves
-from lifequote.engine.life.sensitivity import rate_risks, require_repeatable
+from lifequote.engine.life.sensitivity import rate_risks
 from lifequote.formats.export import Grid
 from lifequote.forms.resolver import Resolver
 from lifequote.forms.results import with_nulls
@@ -40,9 +40,8 @@ def calculate_sensitivities(request: SensitivityRequest, resolver: Resolver) -> 
     """Each shock is a full revaluation. A sum solved from a budget stays the base's."""
     contract = request.resolve(resolver)
     times, method = request.resolve_times(contract), request.resolve_method(request.premium.amount)
-    priced = request.price(contract, resolver, times)
     shocks = request.all_shocks()
-    require_repeatable(priced.policy, len(times), 2 * len(shocks))
+    priced = request.price(contract, resolver, times, reservings=2 * len(shocks))
     base = reserves(priced, times, method)
     charged = request.premium.amount or priced.gross_premium
     scenarios = []

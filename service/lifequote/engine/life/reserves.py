@@ -7,7 +7,10 @@ import numpy as np
 
 from lifequote.engine.arrays import Bools, Floats, Ints, ratio, tail_sums
 from lifequote.engine.errors import InputError
-from lifequote.engine.life.margins import margins_in_reserves
+from lifequote.engine.grid import MAX_STEPS, require_steps
+from lifequote.engine.life.contract import Contract
+from lifequote.engine.life.lives_chain import max_steps
+from lifequote.engine.life.margins import IndividualMargin, margins_in_reserves, require_few_curves
 from lifequote.engine.life.policy import Policy
 from lifequote.engine.life.premiums import Price
 from lifequote.engine.life.valuation import Leg, Valuation
@@ -104,6 +107,16 @@ def reserves(
         raise OverflowError  # or it would pass for a state that is not possible
     values[~reported] = np.nan
     return Reserves(price, times, places, possible, counted, legs, initial_outgo, margins, values)
+
+
+def require_reservable(contract: Contract, valuation: Valuation, times: Floats, repeats: int) -> None:
+    """Raise, before any of it is done, if reserving at these times so many times over is too much work."""
+    lives, states = valuation.lives, valuation.state_count
+    if isinstance(contract.margin, IndividualMargin):
+        in_force = lives.possible(times) & contract.status.in_states(len(lives.each))
+        require_few_curves(repeats * int(in_force[:, :states].sum()), valuation)
+    most_steps = MAX_STEPS if states == 1 else max_steps(lives, valuation.smooth)
+    require_steps(repeats * len(valuation.timeline.grid.widths), 4 * most_steps)
 
 
 def _margins(policy: Policy, places: Ints, reported: Bools, at_time_one: bool) -> Floats:

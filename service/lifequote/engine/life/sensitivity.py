@@ -7,11 +7,8 @@ import numpy as np
 
 from lifequote.engine.arrays import Floats
 from lifequote.engine.errors import InputError
-from lifequote.engine.grid import MAX_STEPS, require_steps
 from lifequote.engine.interest import Interest, YearlyForces
 from lifequote.engine.life.contract import Contract
-from lifequote.engine.life.lives_chain import max_steps
-from lifequote.engine.life.margins import IndividualMargin, require_few_curves
 from lifequote.engine.life.policy import Policy, lay_out
 
 
@@ -30,17 +27,6 @@ class Shock:
                 replace(each, amounts=each.amounts.scaled(self.expense_multiplier)) for each in contract.expenses
             ),
         )
-
-
-def require_repeatable(policy: Policy, times: int, repeats: int) -> None:
-    """Raise if reserving the policy at so many times, so many times over, is more than one request may ask."""
-    valuation = policy.valuation
-    steps = len(valuation.timeline.grid.widths)
-    if isinstance(policy.contract.margin, IndividualMargin):
-        require_few_curves(repeats * times * max(valuation.state_count - 1, 1), valuation)
-    require_steps(
-        steps * repeats, 4 * (MAX_STEPS if valuation.chain is None else max_steps(valuation.lives, valuation.smooth))
-    )
 
 
 class RateRisk(NamedTuple):

@@ -64,13 +64,17 @@ class Valuation:
         elif self.smooth:
             grid = refined_for_curve(lives, status, grid)
         self.timeline = Timeline(grid, interest)
-        self.chain = lives_chain(lives, grid, self.smooth) if lives.dependence or needs_states else None
+        # How many states `reserves` and `variances` report.
+        self.state_count = 2 ** len(lives.each) if lives.dependence or needs_states else 1
+        self._chain: Chain | None = None
         self._curves: dict[Status, Curve] = {}
 
     @property
-    def state_count(self) -> int:
-        """How many states `reserves` and `variances` report."""
-        return 1 if self.chain is None else 2 ** len(self.lives.each)
+    def chain(self) -> Chain | None:
+        """Built when first needed, so that a request can still be refused before the work."""
+        if self._chain is None and self.state_count > 1:
+            self._chain = lives_chain(self.lives, self.timeline.grid, self.smooth)
+        return self._chain
 
     def under(self, interest: Interest) -> "Valuation":
         """The same lives on the same grid. Cash flows must be laid out again on its timeline."""
@@ -81,7 +85,7 @@ class Valuation:
     def possible(self, times: Floats) -> Bools:
         """As `Lives.possible`, for the reporting times."""
         everyone = Status(len(self.lives.each))
-        outlast_grid = self.chain is None and self.lives.limit(everyone) > self.timeline.grid.years + MOMENT
+        outlast_grid = self.state_count == 1 and self.lives.limit(everyone) > self.timeline.grid.years + MOMENT
         if outlast_grid and self.curve(everyone).survival.item(-1) > math.exp(-IMPOSSIBLE_HAZARD):
             return np.ones((len(times), 2**everyone.at_least), dtype=bool)
         return self.lives.possible(times)
@@ -99,7 +103,7 @@ class Valuation:
 
     def curve_from(self, status: Status, start: int, state: int) -> Curve:
         """The status's curve from grid time `start`, given the state then."""
-        if self.chain is not None and self.lives.dependence:
+        if self.lives.dependence and self.chain is not None:
             return dependent_curve(self.chain, status.in_states(len(self.lives.each)), start, state)
         return independent_curve(self.lives, status, self.timeline.grid, self.smooth, start, state)
 
