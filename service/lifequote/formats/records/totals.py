@@ -25,16 +25,16 @@ class RunningTotals:
 
     def ends_in_total(self, rows: pl.DataFrame, block: Block, last_record: int) -> bool:
         """`rows` are the block's records and bad rows, which a total counts too. `last_record` is a line."""
-        last = rows.filter(pl.col("line") == last_record).row(0, named=True)
-        earlier = rows["line"] < last_record
-        self._count += int(earlier.sum())
+        ending = rows[(rows["line"] >= last_record).arg_true()].sort("line")
+        last = ending.row(0, named=True)
+        self._count += len(rows)
         summed = []
         for name, position in self._positions.items():
-            above = self._sums[name] + float(rows[name].filter(earlier).sum())
             self._sums[name] += float(rows[name].sum())
+            above = self._sums[name] - float(ending[name].sum())
             if len(self._seen) <= VALUES_BEYOND_CHANCE:
                 self._seen.update(rows[name].head(1000))
-            if self._count >= 2 and last[name] and abs(last[name] - above) <= 0.005 + 1e-12 * abs(above):
+            if self._count - len(ending) >= 2 and last[name] and abs(last[name] - above) <= 0.005 + 1e-12 * abs(above):
                 summed.append(str(position))
         return bool(summed) and self._is_total(block, last_record, summed)
 
