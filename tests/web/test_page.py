@@ -271,6 +271,7 @@ def test_a_pasted_key_opens_its_own_quotes_and_documents(visit, services, databa
             with page.expect_popup() as popup:
                 page.click(button)
             expect(popup.value.locator("main")).to_contain_text(text)
+            popup.value.close()
 
         page.click("#tab-tables")
         expect(page.get_by_role("alert")).to_contain_text("Your key does not allow this")
