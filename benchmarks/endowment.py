@@ -34,6 +34,13 @@ def with_lifequote(rate):
     return priced.net_premium, reserves(priced, TIMES).prospective
 
 
+def with_lifequote_from_the_table(rate):
+    """As a request does: nothing is kept but the table."""
+    contract = Contract(Lives((Mortality(TABLE).lifetime(AGE),)), YearlyForces.effective(rate), BENEFIT)
+    priced = price(contract, valuation_for(contract, TIMES))
+    return priced.net_premium, reserves(priced, TIMES).prospective
+
+
 def with_pyliferisk(rate):
     columns = pyliferisk.Actuarial(lx=_LIFE_TABLE.lx, qx=_LIFE_TABLE.qx, i=rate)
     return _prospective(lambda x, n: pyliferisk.AExn(columns, x, n), lambda x, n: pyliferisk.aaxn(columns, x, n))
@@ -55,15 +62,17 @@ def _prospective(insurance, annuity):
 
 
 def main():
-    peers = [
-        ("pyliferisk", with_pyliferisk, 200, 10),
-        ("lifeActuary", with_lifeactuary, 40, None),
-        ("actuarialmath", with_actuarialmath, 10, None),
+    same = "The same"
+    pairs = [
+        ("Endowment premium and 20 reserves on a new basis", with_lifequote, "pyliferisk", with_pyliferisk, 200, 10),
+        (same, with_lifequote, "lifeActuary", with_lifeactuary, 40, None),
+        (same, with_lifequote, "actuarialmath", with_actuarialmath, 10, None),
+        (f"{same}, keeping only the table", with_lifequote_from_the_table, "pyliferisk", with_pyliferisk, 200, None),
     ]
-    for name, peer, count, goal in peers:
-        require_agreement(np.append(*with_lifequote(0.035)), np.append(*peer(0.035)))
-        ours, theirs = side_by_side(at_new_rates(with_lifequote, 500), at_new_rates(peer, count), rounds=9)
-        faster("Endowment premium and 20 reserves on a new basis", ours / 500, name, theirs / count, goal)
+    for work, own, name, peer, count, goal in pairs:
+        require_agreement(np.append(*own(0.035)), np.append(*peer(0.035)))
+        ours, theirs = side_by_side(at_new_rates(own, 500), at_new_rates(peer, count), rounds=9)
+        faster(work, ours / 500, name, theirs / count, goal)
 
 
 if __name__ == "__main__":
