@@ -41,7 +41,7 @@ def against_files_alone(folder, database_url):
         totals, results = value(), pl.read_csv(target)
         assert totals.policies == len(results) == COUNT
         require_agreement(totals.reserve, results["reserve"].sum())
-        ours, theirs = side_by_side(value, read_and_write)
+        ours, theirs = side_by_side(value, read_and_write, rounds=15)
     against, ratio = f"polars reading and writing those files: {duration(theirs)}", ours / theirs
     row(
         f"{COUNT:,} policies with dates, CSV to CSV",

@@ -1,6 +1,7 @@
 """Age from a date of birth."""
 
 import calendar
+from collections.abc import Callable
 from datetime import date
 from functools import cache
 from typing import Literal
@@ -41,23 +42,35 @@ def age_on(birth: date, day: date, basis: AgeBasis) -> float:
 
 def years_of_age(births: Days, days: Days, basis: AgeBasis) -> tuple[Ints, Floats]:
     """For many lives at once: the whole age and the part of that year of age lived, by the rules of `age_on`."""
-    origin, month_starts, month_of = _calendar()
-    born, now = ((dates - origin).astype("timedelta64[D]").view(np.int64) for dates in (births, days))
-    day_of_month, month = born - month_starts[month_of[born]], month_of[born] - _MONTHS_EARLY.get(basis, 0)
-
-    def birthday(years: Ints) -> Ints:
-        return np.minimum(month_starts[month + 12 * years] + day_of_month, month_starts[month + 12 * years + 1] - 1)
-
-    years = (month_of[now] - month) // 12
-    years -= birthday(years) > now
+    now = _numbered(days)
+    years, birthday = _birthdays(_numbered(births), now, basis)
     last = birthday(years)
     return years, (now - last) / (birthday(years + 1) - last)
 
 
 def ages_on(births: Days, days: Days, basis: AgeBasis) -> Floats:
     """`age_on`, for many lives at once."""
-    years, part = years_of_age(births, days, basis)
-    return years + part * (basis == "exact")
+    if basis == "exact":
+        return np.add(*years_of_age(births, days, basis))
+    return _birthdays(_numbered(births), _numbered(days), basis)[0].astype(float)
+
+
+def _birthdays(born: Ints, now: Ints, basis: AgeBasis) -> tuple[Ints, Callable[[Ints], Ints]]:
+    """The whole ages now, and the day on which each life reaches any age."""
+    _, month_starts, month_of = _calendar()
+    day_of_month, month = born - month_starts[month_of[born]], month_of[born] - _MONTHS_EARLY.get(basis, 0)
+
+    def birthday(years: Ints) -> Ints:
+        then = month + 12 * years
+        return np.minimum(month_starts[then] + day_of_month, month_starts[then + 1] - 1)
+
+    years = (month_of[now] - month) // 12
+    return years - (birthday(years) > now), birthday
+
+
+def _numbered(dates: Days | np.datetime64) -> Ints:
+    """As days of `_calendar`."""
+    return np.asarray(dates - _calendar()[0], "timedelta64[D]").view(np.int64)
 
 
 @cache
@@ -73,8 +86,8 @@ def years_in_force(starts: Days, day: np.datetime64) -> Floats:
 
     No start may be later than the day.
     """
-    origin, month_starts, month_of = _calendar()
-    began, now = ((dates - origin).astype("timedelta64[D]").view(np.int64) for dates in (starts, day))
+    _, month_starts, month_of = _calendar()
+    began, now = _numbered(starts), _numbered(day)
     day_of_month, month = began - month_starts[month_of[began]], month_of[now]
     before, this, following = (
         np.minimum(month_starts[each] + day_of_month, month_starts[each + 1] - 1) for each in month + np.arange(-1, 2)

@@ -58,9 +58,10 @@ class DelimitedText:
             if line < self._first_line:
                 *above, text = text.split(b"\n", self._first_line - line)
                 line += len(above)
-            for block in _joined(self._cut(text, line)):
+            count = _count_lines(text)
+            for block in _joined(self._cut(text, line, count)):
                 yield replace(block, done=done)
-            line += _count_lines(text)
+            line += count
 
     def has_over(self, count: int) -> bool:
         """Whether so many lines below the header start with a cell: a quick floor under the number of rows."""
@@ -81,14 +82,15 @@ class DelimitedText:
         rows = _split(self._head, self._separator, 1)
         return next(last + 1 for first, last, _ in rows if first == self.header.line) if self.header.line else 1
 
-    def _cut(self, text: bytes, line: int) -> Iterator[Block]:
-        count = _count_lines(text)
+    def _cut(self, text: bytes, line: int, count: int) -> Iterator[Block]:
+        """`text` has `count` lines, of which the first is the file's `line`."""
         cells = self._regular_cells(text, count) if 0 < count * self._width <= MAX_BLOCK_CELLS else None
         if cells is not None:
             yield Block(cells, pl.int_range(line, line + count, eager=True))
         elif len(text) > SHORT_STRETCH and (middle := row_end(text, len(text) // 2)):
-            yield from self._cut(text[:middle], line)
-            yield from self._cut(text[middle:], line + _count_lines(text[:middle]))
+            above = _count_lines(text[:middle])
+            yield from self._cut(text[:middle], line, above)
+            yield from self._cut(text[middle:], line + above, count - above)
         elif count:
             yield self._irregular_block(text, line)
 

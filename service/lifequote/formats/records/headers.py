@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from lifequote.engine.errors import InputError
 from lifequote.formats.numbers import is_number
@@ -98,6 +98,10 @@ class HeaderSearch:
                 raise self._missing(field, candidate)
         return Header(candidate.names, candidate.line, {name: found[0] for name, found in candidate.matches.items()})
 
+    @cached_property
+    def _every_key(self) -> frozenset[str]:
+        return _keys(tuple(name for field in self.fields for name in (field.name, *field.aliases)))
+
     def _needed(self, field: Field, found: Container[str | None]) -> bool:
         return (field.required and field.unless not in found) or field.name in self.hints.columns
 
@@ -108,7 +112,8 @@ class HeaderSearch:
         taken = {position for positions in chosen.values() for position in positions}
         free = [(position, name) for position, name in enumerate(keys) if position not in taken]
         matches = {}
-        for field in self.fields:
+        # Most rows are records, which name nothing.
+        for field in self.fields if chosen or not self._every_key.isdisjoint(keys) else ():
             own, aliases = _keys((field.name,)), _keys(tuple(field.aliases))
             found = [at for at, name in free if name in own] or [at for at, name in free if name in aliases]
             if found := chosen.get(field.name, found):

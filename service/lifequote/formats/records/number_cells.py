@@ -1,6 +1,7 @@
 """Columns of numbers, under one decimal mark for the whole file."""
 
 import re
+from itertools import chain
 
 import polars as pl
 
@@ -32,7 +33,7 @@ class NumberReader:
             if whole.null_count() == cells.null_count():
                 return whole.cast(pl.Float64)
             if self.mark is None and not self._searched and cells.str.contains("[.,]").any():
-                self._find_mark()
+                self._find_mark(column.top())
         if self.mark == ",":
             if cells.str.contains(".", literal=True).any():  # thousands, which a cast would take for decimals
                 cells = cells.str.replace(".", " ", literal=True)
@@ -67,10 +68,10 @@ class NumberReader:
 
         return each_distinct(column, read, pl.Float64())
 
-    def _find_mark(self) -> None:
-        """From the first cell of the file that can be read only one way."""
+    def _find_mark(self, at_hand: Column) -> None:
+        """From a cell that can be read only one way. The whole file is searched if none is at hand."""
         self._searched, doubt = True, None
-        for column in self._whole_file():
+        for column in chain([at_hand], self._whole_file()):
             column = column.where(column.cells.str.contains(r"\d[.,]|[.,]\d"))
             either_way = column.cells.str.contains(_EITHER_WAY)
             for cell in column.where(~either_way).distinct():
