@@ -275,6 +275,13 @@ def test_too_large_a_body_and_too_long_a_valuation_are_refused(client, monkeypat
     assert code_of(client.post(PATH, content=CLEAN, params=STATED)) == (413, "body_too_large")
 
 
+def test_the_same_file_gives_the_same_totals_to_the_last_digit(value):
+    rows = [{"group": f"G{n}", "age": 20 + n, "term": 20, "duration": n % 19, "sum_assured": 1.5**n} for n in range(40)]
+    first, *others = (value(rows, **SIMPLE) for _ in range(6))
+    assert len(first["groups"]) == 40
+    assert others == [first] * 5
+
+
 def test_the_examples_of_the_manual_run(client, value):
     page = (Path(__file__).parents[3] / "docs/portfolios.md").read_text()
     batch, card, bases, pension = re.findall(r"```json\n(?:POST (\S+)\n)?(.*?)```", page, re.DOTALL)

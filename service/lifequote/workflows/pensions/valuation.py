@@ -41,7 +41,8 @@ def value_members(census: Census, form: ValuationForm, skip_bad_rows: bool, reso
     rows = _member_rows(records.rows, values)
     sensitivities = [_sensitivity(members, scheme, values, *shock) for shock in shocks]
     sums = (pl.len().alias("members"), pl.col(_FIGURES).sum())
-    by_status = rows.group_by("status").agg(*sums).sort(pl.col("status").cast(pl.Enum(list(Standing.__members__))))
+    standing = pl.col("status").cast(pl.Enum(list(Standing.__members__)))
+    by_status = rows.group_by("status", maintain_order=True).agg(*sums).sort(standing)
     return ValuationResult(
         method=form.method,
         age_basis=form.age_basis,

@@ -29,8 +29,9 @@ class Ledger:
     def add(self, rows: pl.DataFrame) -> None:
         """A row that is left out has null figures."""
         by = self.keys or pl.lit(0).alias("all")
-        sums = pl.concat([*self._sums, rows.group_by(by).agg(**_SUMS)])
-        self._sums = [sums.group_by(self.keys or "all").sum()]
+        # Groups in a chance order would change the totals' last digit from one run to the next.
+        sums = pl.concat([*self._sums, rows.group_by(by, maintain_order=True).agg(**_SUMS)])
+        self._sums = [sums.group_by(self.keys or "all", maintain_order=True).sum()]
         if not all(map(math.isfinite, self._sums[0].select(list(_SUMS)).sum().row(0))):
             raise not_finite()
         if len(self._sums[0]) > MAX_GROUPS:
