@@ -1,7 +1,6 @@
 """Runs each benchmark in a process of its own, and prints the figures as Markdown."""
 
 import os
-import pkgutil
 import platform
 import re
 import subprocess
@@ -10,8 +9,11 @@ from pathlib import Path
 
 from benchmarks.support.report import HEADER
 
-# These print rows of the one table, in this order. Any other module prints a report of its own after it.
-IN_TABLE = ["premium_route", "endowment", "last_survivor", "portfolio", "portfolio_files", "latency", "service"]
+# Each is a module that prints rows of the one table.
+NAMES = [
+    *("premium_route", "endowment", "last_survivor", "portfolio", "portfolio_files", "latency"),
+    *("pensions", "exposures", "records", "service"),
+]
 
 
 def hardware():
@@ -22,18 +24,11 @@ def hardware():
 
 
 def main(wanted):
-    found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]) if not module.ispkg]
-    names = [name for name in dict.fromkeys(IN_TABLE + found) if name in found and name != "__main__"]
-    if unknown := set(wanted) - set(names):
-        sys.exit(f"There is no benchmark {', '.join(unknown)}. They are {', '.join(names)}.")
+    if unknown := set(wanted) - set(NAMES):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. They are {', '.join(NAMES)}.")
     print(f"{hardware()}\n\n{HEADER}", flush=True)
-    failed = []
-    for name in names:
-        if name in wanted or not wanted:
-            if name not in IN_TABLE:
-                print(f"\n### {name}\n", flush=True)
-            if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
-                failed.append(name)
+    chosen = [name for name in NAMES if name in wanted or not wanted]
+    failed = [name for name in chosen if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode]
     if failed:
         sys.exit(f"Failed: {', '.join(failed)}.")
 

@@ -10,7 +10,7 @@ import httpx
 
 from benchmarks.support.book import OPTIONS, write_book
 from benchmarks.support.load import PREMIUM, serving, wrk
-from benchmarks.support.report import at_most, duration, row
+from benchmarks.support.report import slower
 
 COUNT = 1_000_000
 
@@ -50,14 +50,7 @@ def main():
         value(service.url, book)
         rounds = [(p99(service.url), p99_while_valuing(service.url, book)) for _ in range(3)]
     idle, busy = map(median, zip(*rounds, strict=True))
-    work = "p99 of `/v1/premiums` while a portfolio is valued"
-    row(
-        work,
-        duration(busy),
-        f"when idle: {duration(idle)}",
-        f"{busy / idle:.1f} times as long",
-        at_most(busy / idle, 5),
-    )
+    slower("p99 of `/v1/premiums` while a portfolio is valued", busy, "when idle", idle, 5)
 
 
 if __name__ == "__main__":

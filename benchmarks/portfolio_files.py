@@ -1,23 +1,19 @@
 """A file of policies from CSV to CSV: against reading and writing alone, and ten times as large."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from contextlib import closing
 from pathlib import Path
 
 import polars as pl
 
 from benchmarks.support.book import OPTIONS, write_book
-from benchmarks.support.report import at_most, duration, require_agreement, row, side_by_side
+from benchmarks.support.command import in_another_process, measured, memory_row
+from benchmarks.support.report import require_agreement, side_by_side, slower
 from lifequote.forms.portfolios import PortfolioOptions
 from lifequote.settings import Settings
 from lifequote.workflows.portfolios.files import write_valuation
 from lifequote.workflows.portfolios.valuation import FileValuation
 from lifequote.workflows.services import Services
-from tests.processes import COMMAND, environment
 
 COUNT = 1_000_000
 
@@ -42,41 +38,26 @@ def against_files_alone(folder, database_url):
         assert totals.policies == len(results) == COUNT
         require_agreement(totals.reserve, results["reserve"].sum())
         ours, theirs = side_by_side(value, read_and_write, rounds=15)
-    against, ratio = f"polars reading and writing those files: {duration(theirs)}", ours / theirs
-    row(
-        f"{COUNT:,} policies with dates, CSV to CSV",
-        duration(ours),
-        against,
-        f"{ratio:.1f} times as long",
-        at_most(ratio, 3),
-    )
+    slower(f"{COUNT:,} policies with dates, CSV to CSV", ours, "polars reading and writing those files", theirs, 3)
 
 
 def with_the_command(folder, database_url, count):
-    """The seconds that `lifequote value` takes, and its peak memory in MB."""
     source, target = folder / "book.csv", folder / "valued.csv"
-    # A child's peak memory counts from its parent's, so the parent must not make the book itself.
-    writing = f"import pathlib, benchmarks.support.book as b; b.write_book(pathlib.Path({str(source)!r}), {count})"
-    subprocess.run([sys.executable, "-c", writing], check=True)
+    in_another_process(write_book, source, count)
     options = [f"--{name.replace('_', '-')}={value}" for name, value in OPTIONS.items()]
-    started = time.perf_counter()
-    command = [*COMMAND, "value", str(source), "--output", str(target), *options]
-    process = subprocess.Popen(command, env=environment(database_url), stderr=subprocess.PIPE, text=True)
-    _, status, usage = os.wait4(process.pid, 0)
-    elapsed, summary = time.perf_counter() - started, process.stderr.read()
-    assert status == 0 and f"{count:,}" in summary, summary
-    return elapsed, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    seconds, memory, summary = measured(database_url, "value", source, "--output", target, *options)
+    assert f"{count:,}" in summary, summary
+    return seconds, memory
 
 
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder, database_url = Path(name), f"sqlite:///{name}/bench.sqlite3"
         with_the_command(folder, database_url, 10)  # makes the database
-        (small, _), (large, memory) = (with_the_command(folder, database_url, count) for count in (COUNT, 10 * COUNT))
+        small, large = (with_the_command(folder, database_url, count) for count in (COUNT, 10 * COUNT))
         against_files_alone(folder, database_url)
-    work, ratio = f"`lifequote value` on {10 * COUNT:,} policies", large / small
-    row(work, duration(large), f"{COUNT:,}: {duration(small)}", f"{ratio:.1f} times as long", at_most(ratio, 11))
-    row("Its peak memory", f"{memory:,.0f} MB", goal=at_most(memory, 1000))
+    slower(f"`lifequote value` on {10 * COUNT:,} policies", large[0], f"{COUNT:,}", small[0], 11)
+    memory_row(large[1], small[1], 1000)
 
 
 if __name__ == "__main__":

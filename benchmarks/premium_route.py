@@ -47,7 +47,8 @@ def main():
         columns = pyliferisk.Actuarial(nt=for_pyliferisk(bundled("mex-2000-male")), i=0.035)
         expected = 2000000 * pyliferisk.AExn(columns, 45, 20) / pyliferisk.aaxn(columns, 45, 20)
         require_agreement(httpx.post(url, json=PREMIUM, trust_env=False).json()["net_premium"], expected)
-        rounds = [[wrk(each, PREMIUM, "interest", 3, 32)["rate"] for each in (url, empty_url)] for _ in range(3)]
+        # Many short turns, since a shared machine's speed changes within seconds.
+        rounds = [[wrk(each, PREMIUM, "interest", 1, 32)["rate"] for each in (url, empty_url)] for _ in range(21)]
     ours, theirs = map(median, zip(*rounds, strict=True))
     against, ratio = f"an empty FastAPI route: {theirs:,.0f} a second", ours / theirs
     row(

@@ -1,19 +1,17 @@
-"""Reading records against polars alone, which is told the types and checks nothing.
+"""Reading records against polars alone, which is told the types and checks nothing."""
 
-python -m benchmarks.records [rows]
-"""
-
-import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from benchmarks.support.report import require_agreement, side_by_side, slower
 from lifequote.formats.records.fields import SEXES, Field
 from lifequote.formats.records.reader import read_records
 
+COUNT = 10_000_000
 FIELDS = [
     Field("policy", "text"),
     Field("birth_date", "date"),
@@ -23,7 +21,7 @@ FIELDS = [
 ]
 
 
-def policies(count: int) -> pl.DataFrame:
+def policies(count):
     random = np.random.default_rng(1)
     return pl.DataFrame(
         {
@@ -36,13 +34,12 @@ def policies(count: int) -> pl.DataFrame:
     )
 
 
-def timed(read):
-    start = time.perf_counter()
-    return read(), time.perf_counter() - start
+def total_amount(path):
+    return sum(chunk.rows["amount"].sum() for chunk in read_records(path, FIELDS))
 
 
-def main(count: int) -> None:
-    frame = policies(count)
+def main():
+    frame = policies(COUNT)
     with tempfile.TemporaryDirectory() as folder:
         plain, spanish, parquet = (Path(folder) / name for name in ("plain.csv", "spanish.csv", "policies.parquet"))
         frame.write_csv(plain)
@@ -50,19 +47,16 @@ def main(count: int) -> None:
         initials = pl.col("sex").replace({"male": "H", "female": "M"})
         frame.with_columns(initials).write_csv(spanish, separator=";", decimal_comma=True, date_format="%d/%m/%Y")
         schema = {**frame.schema, "birth_date": pl.Date}
-        alone = {
-            plain: lambda: pl.read_csv(plain, schema=schema),
-            spanish: lambda: pl.read_csv(spanish, schema=schema, separator=";", decimal_comma=True),
-            parquet: lambda: pl.read_parquet(parquet),
+        pairs = {
+            "a plain CSV file": (plain, partial(pl.read_csv, schema=schema)),
+            "a Spanish CSV file": (spanish, partial(pl.read_csv, schema=schema, separator=";", decimal_comma=True)),
+            "Parquet": (parquet, pl.read_parquet),
         }
-        for path, read_alone in alone.items():
-            _, theirs = timed(lambda read=read_alone: len(read()))
-            total, ours = timed(lambda path=path: sum(c.rows["amount"].sum() for c in read_records(path, FIELDS)))
-            assert np.isclose(total, frame["amount"].sum(), rtol=1e-10)
-            print(
-                f"{path.name:18} {count:,} rows: {ours:.2f} s, polars alone {theirs:.2f} s, ratio {ours / theirs:.1f}"
-            )
+        for name, (path, read_alone) in pairs.items():
+            require_agreement(total_amount(path), frame["amount"].sum())
+            ours, theirs = side_by_side(partial(total_amount, path), partial(read_alone, path), rounds=3)
+            slower(f"Reading and checking {COUNT:,} rows of {name}", ours, "polars alone", theirs)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000_000)
+    main()

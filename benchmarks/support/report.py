@@ -17,12 +17,17 @@ def faster(work, ours, peer, theirs, goal=None):
     row(work, duration(ours), f"{peer}: {duration(theirs)}", f"{ratio:,.1f} times faster", at_least(ratio, goal))
 
 
+def slower(work, ours, other, theirs, goal=None):
+    ratio = ours / theirs
+    row(work, duration(ours), f"{other}: {duration(theirs)}", f"{ratio:,.1f} times as long", at_most(ratio, goal))
+
+
 def at_least(figure, goal):
     return "" if goal is None else f"{goal} or more: {'met' if figure >= goal else 'missed'}"
 
 
 def at_most(figure, goal):
-    return f"{goal:,} or less: {'met' if figure <= goal else 'missed'}"
+    return "" if goal is None else f"{goal:,} or less: {'met' if figure <= goal else 'missed'}"
 
 
 def duration(seconds):
