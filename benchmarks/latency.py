@@ -4,13 +4,12 @@ import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import median
 
 import httpx
 
 from benchmarks.support.book import OPTIONS, write_book
 from benchmarks.support.load import PREMIUM, serving, wrk
-from benchmarks.support.report import slower
+from benchmarks.support.report import middle_round, slower
 
 COUNT = 1_000_000
 
@@ -49,7 +48,7 @@ def main():
         write_book(book := Path(folder, "book.csv"), COUNT)
         value(service.url, book)
         rounds = [(p99(service.url), p99_while_valuing(service.url, book)) for _ in range(3)]
-    idle, busy = map(median, zip(*rounds, strict=True))
+    idle, busy = middle_round(rounds)
     slower("p99 of `/v1/premiums` while a portfolio is valued", busy, "when idle", idle, 5)
 
 

@@ -3,14 +3,13 @@
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
-from statistics import median
 
 import httpx
 import pyliferisk
 from fastapi import FastAPI
 
 from benchmarks.support.load import PREMIUM, serving, wrk
-from benchmarks.support.report import at_least, require_agreement, row
+from benchmarks.support.report import at_least, middle_round, require_agreement, row
 from benchmarks.support.tables import bundled, for_pyliferisk
 from lifequote.forms.contracts import ContractForm
 from tests.processes import eventually, free_port
@@ -49,7 +48,7 @@ def main():
         require_agreement(httpx.post(url, json=PREMIUM, trust_env=False).json()["net_premium"], expected)
         # Many short turns, since a shared machine's speed changes within seconds.
         rounds = [[wrk(each, PREMIUM, "interest", 1, 32)["rate"] for each in (url, empty_url)] for _ in range(21)]
-    ours, theirs = map(median, zip(*rounds, strict=True))
+    ours, theirs = middle_round(rounds)
     against, ratio = f"an empty FastAPI route: {theirs:,.0f} a second", ours / theirs
     row(
         "`/v1/premiums`, one worker", f"{ours:,.0f} a second", against, f"{ratio:.2f} of its rate", at_least(ratio, 0.5)

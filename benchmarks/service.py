@@ -14,7 +14,7 @@ import psycopg
 import sqlalchemy as sa
 
 from benchmarks.support.load import serving, wrk
-from benchmarks.support.report import at_new_rates, duration, row, side_by_side
+from benchmarks.support.report import at_new_rates, duration, row, seconds
 from lifequote.api.app import create_app
 from lifequote.api.routing import calculation_routes
 from lifequote.settings import Settings
@@ -81,10 +81,9 @@ def three_states(database_url):
         return calculation.run(calculation.validate(DISABILITY | {"interest": rate}), app.services.tables.get)
 
     with closing(app.services):
-        [seconds] = side_by_side(at_new_rates(value, 50))
-    row(
-        "A 10-year valuation on three states with intensities, from request to JSON, in process", duration(seconds / 50)
-    )
+        work = at_new_rates(value, 50)
+        each = median(seconds(work) for _ in range(5)) / 50
+    row("A 10-year valuation on three states with intensities, from request to JSON, in process", duration(each))
 
 
 def start_to_ready(database_url):

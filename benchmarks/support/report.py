@@ -1,7 +1,6 @@
 """Times two things side by side, and prints a row of the table."""
 
 import time
-from statistics import median
 
 import numpy as np
 
@@ -41,9 +40,14 @@ def seconds(work, *arguments):
     return time.perf_counter() - started
 
 
-def side_by_side(*works, rounds=5):
-    """The median time of each. They take turns, so that a busy spell of the machine falls on all alike."""
-    return [median(times) for times in zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True)]
+def side_by_side(first, second, rounds=5):
+    """The time of each of two. They take turns, so that a busy spell of the machine falls on both alike."""
+    return middle_round([(seconds(first), seconds(second)) for _ in range(rounds)])
+
+
+def middle_round(pairs):
+    """The pair of figures whose ratio is the median."""
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
 
 
 def at_new_rates(function, count):

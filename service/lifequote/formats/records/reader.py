@@ -9,6 +9,7 @@ import polars as pl
 
 from lifequote.engine.arrays import Bools
 from lifequote.engine.errors import Caution, InputError
+from lifequote.formats.records.ahead import ahead
 from lifequote.formats.records.blocks import Block, too_many_rows
 from lifequote.formats.records.cells import Column
 from lifequote.formats.records.choice_cells import ChoiceReader
@@ -94,8 +95,9 @@ class Records:
 
     def __iter__(self) -> Iterator[Chunk]:
         self._start()
-        count = 0
-        for block in self._source.blocks():
+        count, blocks = 0, self._source.blocks()
+        # Under a limit, a refusal would have to wait for the block being cut.
+        for block in ahead(blocks) if self._max_rows is None else blocks:
             self._refuse_far_too_many(count + self._skipped.count, block)
             chunk = self._chunk(block)
             count += len(chunk.rows) + len(chunk.bad)

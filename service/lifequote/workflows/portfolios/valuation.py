@@ -1,9 +1,8 @@
 """Reads, values and totals a file of policies. Only the totals and the hashes of ids outlive a chunk."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,6 +11,7 @@ from lifequote.engine.errors import InputError, not_finite
 from lifequote.engine.portfolio.plans import Figures
 from lifequote.engine.portfolio.projection import FLOWS, PROJECTED_YEARS
 from lifequote.engine.portfolio.values import value_book
+from lifequote.formats.records.ahead import ahead
 from lifequote.formats.records.fields import MAX_LISTED_ROWS, BadRow, RowTally
 from lifequote.formats.records.headers import key
 from lifequote.formats.records.reader import Chunk, read_records
@@ -36,8 +36,6 @@ ROWS_AT_ONCE = 200_000
 
 _FIGURES = list(PolicyValued.model_fields)[2:]
 COLUMNS = [*PolicyValued.model_fields, "error"]
-
-Item = TypeVar("Item")
 
 
 class FileValuation:
@@ -67,8 +65,8 @@ class FileValuation:
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
         """One chunk is read and another valued while the caller writes a third."""
-        chunks = _ahead(_gathered(iter(self._records)))
-        for chunk, rows in _ahead((chunk, self._valued(chunk.rows)) for chunk in chunks):
+        chunks = ahead(_gathered(iter(self._records)))
+        for chunk, rows in ahead((chunk, self._valued(chunk.rows)) for chunk in chunks):
             self._ledger.add(rows)
             self._repeats.add(rows)
             rows = _with_unread(rows.select(COLUMNS), chunk)
@@ -176,15 +174,6 @@ class FileValuation:
         premiums, *outgo = flows = self._cash_flows[:, :count] + 0.0
         columns = dict(zip(FLOWS, flows, strict=True))
         return rows_of(YearOfFlows, year=np.arange(1.0, count + 1), net_outgo=sum(outgo) - premiums, **columns)
-
-
-def _ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """Works out the next item in a thread, while the caller uses this one."""
-    with ThreadPoolExecutor(1) as thread:
-        coming = thread.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = thread.submit(next, items, None)
-            yield item
 
 
 def _gathered(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
