@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.support.report import require_agreement, side_by_side, slower
+from benchmarks.support.report import side_by_side, slower
 from lifequote.formats.records.fields import SEXES, Field
 from lifequote.formats.records.reader import read_records
 
@@ -53,7 +53,7 @@ def main():
             "Parquet": (parquet, pl.read_parquet),
         }
         for name, (path, read_alone) in pairs.items():
-            require_agreement(total_amount(path), frame["amount"].sum())
+            assert np.isclose(total_amount(path), frame["amount"].sum(), rtol=1e-10)
             ours, theirs = side_by_side(partial(total_amount, path), partial(read_alone, path), rounds=3)
             slower(f"Reading and checking {COUNT:,} rows of {name}", ours, "polars alone", theirs)
 

@@ -61,11 +61,16 @@ def _birthdays(born: Ints, now: Ints, basis: AgeBasis) -> tuple[Ints, Callable[[
     day_of_month, month = born - month_starts[month_of[born]], month_of[born] - _MONTHS_EARLY.get(basis, 0)
 
     def birthday(years: Ints) -> Ints:
-        then = month + 12 * years
-        return np.minimum(month_starts[then] + day_of_month, month_starts[then + 1] - 1)
+        return _day_in(month + 12 * years, day_of_month)
 
     years = (month_of[now] - month) // 12
     return years - (birthday(years) > now), birthday
+
+
+def _day_in(months: Ints, day_of_month: Ints) -> Ints:
+    """That day of each month, or its last day, as in `months_later`."""
+    _, month_starts, _ = _calendar()
+    return np.minimum(month_starts[months] + day_of_month, month_starts[months + 1] - 1)
 
 
 def _numbered(dates: Days | np.datetime64) -> Ints:
@@ -89,8 +94,6 @@ def years_in_force(starts: Days, day: np.datetime64) -> Floats:
     _, month_starts, month_of = _calendar()
     began, now = _numbered(starts), _numbered(day)
     day_of_month, month = began - month_starts[month_of[began]], month_of[now]
-    before, this, following = (
-        np.minimum(month_starts[each] + day_of_month, month_starts[each + 1] - 1) for each in month + np.arange(-1, 2)
-    )
+    before, this, following = (_day_in(each, day_of_month) for each in month + np.arange(-1, 2))
     past = (now - this) / np.where(now < this, this - before, following - this)
     return (month - month_of[began] + past) / 12

@@ -108,12 +108,13 @@ class HeaderSearch:
     def _candidate(self, line: int | None, cells: Sequence[Cell]) -> Candidate:
         names = [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in cells[: MAX_COLUMNS + 1]]
         keys = [key(name) for name in names]
+        if not self.hints.columns and self._every_key.isdisjoint(keys):  # as most rows are records
+            return Candidate(names, line, {}, False)
         chosen = {name: _named(header, names, keys) for name, header in self.hints.columns.items()}
         taken = {position for positions in chosen.values() for position in positions}
         free = [(position, name) for position, name in enumerate(keys) if position not in taken]
         matches = {}
-        # Most rows are records, which name nothing.
-        for field in self.fields if chosen or not self._every_key.isdisjoint(keys) else ():
+        for field in self.fields:
             own, aliases = _keys((field.name,)), _keys(tuple(field.aliases))
             found = [at for at, name in free if name in own] or [at for at, name in free if name in aliases]
             if found := chosen.get(field.name, found):
